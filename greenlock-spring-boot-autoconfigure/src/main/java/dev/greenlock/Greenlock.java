@@ -1,0 +1,78 @@
+package dev.greenlock;
+
+import dev.greenlock.internal.name.Names;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The bean through which an application reads and manages its certificates. Thread-safe. A future fails with a
+ * {@link GreenlockException}; cancelling one does not stop the work. Names are read as {@link Site} reads them.
+ *
+ * <p>Inject it, or mock it in tests; do not implement it, since methods may be added.
+ */
+public interface Greenlock {
+
+    /**
+     * The certificate for a name, by the same way as a visitor's. A valid one in service is returned at once, and
+     * renewed in the background if it is due. Otherwise the future completes when one has been loaded or issued.
+     *
+     * @return empty if the name is invalid or not approved
+     */
+    CompletableFuture<Optional<CertifiedKey>> get(String name);
+
+    /**
+     * Adds a site, or replaces the added site with the same subject. It is in the store when this returns, so it
+     * outlives restarts and reaches other instances; a failed order is retried in the background.
+     *
+     * @return completes when the site's certificate is in service
+     * @throws GreenlockException if its settings cannot work, another site has one of its names, or the store fails
+     */
+    CompletableFuture<CertifiedKey> add(Site site);
+
+    /**
+     * Stops serving and renewing the added or on-demand site that has this name. The certificate is not revoked, and
+     * stays in the store so that bringing the site back costs no order. The approver decides the name from now on.
+     *
+     * @return whether there was such a site
+     * @throws GreenlockException if the site is configured, or the store fails
+     */
+    boolean remove(String name);
+
+    /**
+     * Renews what the query selects. On-demand sites are put to the approver first. Back-off is skipped; the CA's
+     * limits and its {@code Retry-After} are not.
+     *
+     * @return one result for each site; a failure is a result, and does not stop the rest
+     */
+    CompletableFuture<List<RenewalResult>> renew(RenewalQuery query);
+
+    /**
+     * Revokes the certificate that has this name, and replaces it with one for a new key. A replacement that fails is
+     * retried in the background.
+     *
+     * @return the replacement; empty if the name is no longer approved
+     */
+    CompletableFuture<Optional<CertifiedKey>> revoke(String name, RevocationReason reason);
+
+    /** Every site, in the order of {@link #status(String, int)}. Reads them all: page through a large store. */
+    List<SiteStatus> status();
+
+    /**
+     * One page of the configured, added and on-demand sites, in a stable order.
+     *
+     * @param after the last subject of the previous page, or null to start
+     * @param limit the most to return; a shorter page is the last
+     */
+    List<SiteStatus> status(@Nullable String after, int limit);
+
+    /** Checks what commonly keeps a name from getting a certificate. Blocks for some seconds, and orders nothing. */
+    Diagnosis diagnose(String name);
+
+    /** Whether the text is a host name or wildcard that a {@link Site} accepts. An IP address is not a domain. */
+    static boolean isValidDomain(@Nullable String name) {
+        String clean = name == null ? null : Names.normalizeOrNull(name);
+        return clean != null && !Names.isIpAddress(clean);
+    }
+}
