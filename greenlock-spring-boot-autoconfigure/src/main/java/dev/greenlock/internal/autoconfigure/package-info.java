@@ -1,0 +1,5 @@
+/** Properties and beans. */
+@NullMarked
+package dev.greenlock.internal.autoconfigure;
+
+import org.jspecify.annotations.NullMarked;

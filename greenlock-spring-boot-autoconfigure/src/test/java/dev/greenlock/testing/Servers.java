@@ -1,0 +1,59 @@
+package dev.greenlock.testing;
+
+import java.io.File;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.Arrays;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Assumptions;
+
+/** Finds the outside programs that suites need. */
+public final class Servers {
+
+    private Servers() {}
+
+    /** The program's path. Without it the suite is skipped, or fails where the test script asked for every suite. */
+    public static Path require(String program, Path... alsoIn) {
+        Stream<Path> path = Arrays.stream(
+                        (System.getenv("PATH") + File.pathSeparator + "/usr/sbin").split(File.pathSeparator))
+                .map(Path::of);
+        return Stream.concat(path, Arrays.stream(alsoIn))
+                .map(folder -> folder.resolve(program))
+                .filter(Files::isExecutable)
+                .findFirst()
+                .orElseGet(() -> missing(program));
+    }
+
+    /** Skips or fails the calling suite for want of something. */
+    public static <T> T missing(String what) {
+        String message = what + " is not installed; scripts/test installs it";
+        if (Boolean.getBoolean("test.require-servers")) {
+            throw new AssertionError(message);
+        }
+        announce("SKIPPED " + suite() + ": " + message);
+        return Assumptions.abort(message);
+    }
+
+    private static String suite() {
+        return StackWalker.getInstance()
+                .walk(frames -> frames.map(StackWalker.StackFrame::getClassName)
+                        .filter(name -> name.startsWith("dev.greenlock") && name.endsWith("Test"))
+                        .findFirst())
+                .orElse("a suite");
+    }
+
+    /** Surefire files a test's output away, but passes the process's own error stream to the console. */
+    private static void announce(String line) {
+        Path console = Path.of("/dev/stderr");
+        try {
+            if (Files.isWritable(console)) {
+                Files.writeString(console, line + "\n", StandardOpenOption.APPEND);
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}
