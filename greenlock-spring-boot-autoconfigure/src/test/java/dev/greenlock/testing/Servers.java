@@ -28,6 +28,7 @@ public final class Servers {
     }
 
     /** Skips or fails the calling suite for want of something. */
+    @SuppressWarnings("TypeParameterUnusedInFormals") // It never returns.
     public static <T> T missing(String what) {
         String message = what + " is not installed; scripts/test installs it";
         if (Boolean.getBoolean("test.require-servers")) {
