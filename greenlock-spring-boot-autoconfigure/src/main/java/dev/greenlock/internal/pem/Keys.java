@@ -139,8 +139,9 @@ public final class Keys {
         if (curve == null || key.getS().signum() <= 0 || key.getS().compareTo(curve.getN()) >= 0) {
             return null;
         }
-        var point =
-                new FixedPointCombMultiplier().multiply(curve.getG(), key.getS()).normalize();
+        var point = new FixedPointCombMultiplier()
+                .multiply(curve.getG(), key.getS())
+                .normalize();
         return new ECPoint(
                 point.getAffineXCoord().toBigInteger(), point.getAffineYCoord().toBigInteger());
     }

@@ -56,7 +56,8 @@ final class PemBlock {
     }
 
     /** The cipher and IV of OpenSSL's traditional encryption. */
-    @Nullable String dekInfo() {
+    @Nullable
+    String dekInfo() {
         Matcher header = HEADER.matcher(text).region(start, end);
         while (header.find()) {
             if (header.group(1).equals("DEK-Info")) {

@@ -20,7 +20,6 @@ import org.bouncycastle.asn1.sec.ECPrivateKey;
 import org.bouncycastle.asn1.x509.AlgorithmIdentifier;
 import org.bouncycastle.asn1.x9.X9ObjectIdentifiers;
 import org.bouncycastle.jce.provider.BouncyCastleProvider;
-
 import org.bouncycastle.openssl.jcajce.JcePEMDecryptorProviderBuilder;
 import org.bouncycastle.operator.OperatorCreationException;
 import org.bouncycastle.pkcs.PKCS8EncryptedPrivateKeyInfo;
@@ -103,8 +102,7 @@ final class PrivateKeyReader {
                 .decrypt(content, HexFormat.of().parseHex(dekInfo.substring(comma + 1)));
     }
 
-    private static PrivateKeyInfo decrypt(byte[] der, char[] password)
-            throws IOException, PKCSException {
+    private static PrivateKeyInfo decrypt(byte[] der, char[] password) throws IOException, PKCSException {
         return new PKCS8EncryptedPrivateKeyInfo(der)
                 .decryptPrivateKeyInfo(new JcePKCSPBEInputDecryptorProviderBuilder()
                         .setProvider(Ciphers.PROVIDER)
