@@ -1,0 +1,168 @@
+package dev.greenlock.internal.dns;
+
+import dev.greenlock.internal.name.Printable;
+import dev.greenlock.internal.support.SettingException;
+import dev.greenlock.spi.DnsProvider;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** Finds a DNS provider by name: the application's beans first, then defined ones, then the built-in ones. */
+public final class DnsProviders implements AutoCloseable {
+
+    /** The values of {@code greenlock.dns.provider} that need no bean. */
+    public static final List<String> BUILT_IN = List.of("exec", "rfc2136");
+
+    private static final String PROPERTY = "greenlock.dns.provider";
+
+    private final Map<String, Map<String, String>> properties;
+    private final Map<String, DnsProvider> beans;
+    private final DnsResolver resolver;
+    private final @Nullable DnsProvider standard;
+    private final Map<String, DnsProvider> builtIn = new HashMap<>();
+    private final Map<String, Definition> defined = new HashMap<>();
+    /** Replaced ones too: an order under way may still have records to remove with them. */
+    private final List<Runnable> toClose = new ArrayList<>();
+
+    /**
+     * Checks the default provider, and every built-in one that has a setting.
+     *
+     * @param chosen the value of {@code greenlock.dns.provider}
+     * @param properties each built-in provider's settings, by its name
+     * @param primary the only bean, or the primary one; it is the default unless {@code chosen} names another bean
+     */
+    public DnsProviders(
+            @Nullable String chosen,
+            Map<String, Map<String, String>> properties,
+            Map<String, DnsProvider> beans,
+            @Nullable DnsProvider primary,
+            DnsResolver resolver,
+            Clock clock) {
+        this.properties = Map.copyOf(properties);
+        this.beans = Map.copyOf(beans);
+        this.resolver = resolver;
+        String name = chosen == null ? "" : chosen.strip();
+        try {
+            if (primary != null && !beans.containsKey(name)) {
+                standard = primary;
+            } else {
+                standard = name.isEmpty() ? null : named(name, PROPERTY + " is " + Printable.quote(name) + ", which");
+            }
+            for (String provider : BUILT_IN) {
+                if (properties.getOrDefault(provider, Map.of()).values().stream()
+                        .anyMatch(value -> !value.isBlank())) {
+                    builtIn(provider);
+                }
+            }
+        } catch (RuntimeException e) {
+            close();
+            throw e;
+        }
+    }
+
+    /** Whether {@code require(null)} succeeds. */
+    public boolean hasDefault() {
+        return standard != null;
+    }
+
+    /** The provider of that name, or for null the default one. Throws {@link SettingException} if it cannot work. */
+    public DnsProvider require(@Nullable String name) {
+        if (name != null && !name.isBlank()) {
+            return named(
+                    name.strip(),
+                    "A site names the DNS provider " + Printable.quote(name) + ", in place of " + PROPERTY
+                            + ", but it");
+        }
+        if (standard == null) {
+            throw new SettingException(
+                    "Wildcards and dns-01 need a DNS provider, and " + PROPERTY + " is not set.",
+                    "Set it to one of " + choices() + (beans.isEmpty() ? ", or define a DnsProvider bean." : "."));
+        }
+        return standard;
+    }
+
+    /**
+     * Makes a built-in provider from settings of its own, for sites to name. It replaces any earlier definition of the
+     * name, which stays if this throws {@link SettingException}.
+     *
+     * @param settings by their names under {@code greenlock.dns.<provider>}, such as {@code token}
+     */
+    public synchronized void define(String name, String provider, Map<String, String> settings) {
+        String kind = plain(provider);
+        if (!BUILT_IN.contains(kind)) {
+            throw new SettingException(
+                    Printable.quote(provider) + " is not a built-in DNS provider.",
+                    "Use one of " + String.join(", ", BUILT_IN) + ".");
+        }
+        Definition earlier = defined.get(name);
+        if (earlier == null || !earlier.kind.equals(kind) || !earlier.settings.equals(settings)) {
+            defined.put(name, new Definition(kind, settings, create(kind, ProviderSettings.ofModule(kind, settings))));
+        }
+    }
+
+    @Override
+    public synchronized void close() {
+        toClose.forEach(Runnable::run);
+        toClose.clear();
+    }
+
+    private synchronized DnsProvider named(String name, String subject) {
+        DnsProvider bean = beans.get(name);
+        if (bean != null) {
+            return bean;
+        }
+        Definition definition = defined.get(name);
+        if (definition != null) {
+            return definition.provider;
+        }
+        if (!BUILT_IN.contains(plain(name))) {
+            throw new SettingException(
+                    subject + " is neither a built-in provider nor a DnsProvider bean.",
+                    "Use one of " + choices() + ".");
+        }
+        return builtIn(plain(name));
+    }
+
+    private synchronized DnsProvider builtIn(String provider) {
+        return builtIn.computeIfAbsent(
+                provider,
+                kind -> create(kind, ProviderSettings.ofProperties(kind, properties.getOrDefault(kind, Map.of()))));
+    }
+
+    private DnsProvider create(String kind, ProviderSettings settings) {
+        return switch (kind) {
+            case "exec" -> new ExecProvider(settings);
+            case "rfc2136" -> new Rfc2136Provider(settings, resolver);
+            default -> throw new IllegalArgumentException(kind);
+        };
+    }
+
+    private String choices() {
+        TreeSet<String> names = new TreeSet<>(BUILT_IN);
+        names.addAll(beans.keySet());
+        return String.join(", ", names);
+    }
+
+    /** People write Route-53 and name.com. */
+    private static String plain(String name) {
+        return name.toLowerCase(Locale.ROOT).replaceAll("[ ._-]", "");
+    }
+
+    /** Not a record, whose toString would show the secrets. */
+    private static final class Definition {
+        private final String kind;
+        private final Map<String, String> settings;
+        private final DnsProvider provider;
+
+        Definition(String kind, Map<String, String> settings, DnsProvider provider) {
+            this.kind = kind;
+            this.settings = Map.copyOf(settings);
+            this.provider = provider;
+        }
+    }
+}
