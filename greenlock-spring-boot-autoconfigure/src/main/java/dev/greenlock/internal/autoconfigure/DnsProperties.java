@@ -120,7 +120,7 @@ public class DnsProperties {
     /** DigitalOcean's API. */
     public static class DigitalOcean {
 
-        /** Personal access token with the scopes domain:read, domain:create and domain:delete. */
+        /** Personal access token that may read, create, update and delete domains. */
         private @Nullable String token;
 
         /** Base URL of the API, if not https://api.digitalocean.com/v2. */

@@ -16,18 +16,20 @@ import org.jspecify.annotations.Nullable;
 public final class DnsProviders implements AutoCloseable {
 
     /** The values of {@code greenlock.dns.provider} that need no bean. */
-    public static final List<String> BUILT_IN = List.of("exec", "rfc2136");
+    public static final List<String> BUILT_IN =
+            List.of("cloudflare", "digitalocean", "exec", "namecom", "rfc2136", "route53");
 
     private static final String PROPERTY = "greenlock.dns.provider";
 
     private final Map<String, Map<String, String>> properties;
     private final Map<String, DnsProvider> beans;
     private final DnsResolver resolver;
+    private final Clock clock;
     private final @Nullable DnsProvider standard;
     private final Map<String, DnsProvider> builtIn = new HashMap<>();
     private final Map<String, Definition> defined = new HashMap<>();
     /** Replaced ones too: an order under way may still have records to remove with them. */
-    private final List<Runnable> toClose = new ArrayList<>();
+    private final List<Route53Provider> toClose = new ArrayList<>();
 
     /**
      * Checks the default provider, and every built-in one that has a setting.
@@ -46,6 +48,7 @@ public final class DnsProviders implements AutoCloseable {
         this.properties = Map.copyOf(properties);
         this.beans = Map.copyOf(beans);
         this.resolver = resolver;
+        this.clock = clock;
         String name = chosen == null ? "" : chosen.strip();
         try {
             if (primary != null && !beans.containsKey(name)) {
@@ -107,7 +110,7 @@ public final class DnsProviders implements AutoCloseable {
 
     @Override
     public synchronized void close() {
-        toClose.forEach(Runnable::run);
+        toClose.forEach(provider -> provider.close());
         toClose.clear();
     }
 
@@ -136,10 +139,30 @@ public final class DnsProviders implements AutoCloseable {
 
     private DnsProvider create(String kind, ProviderSettings settings) {
         return switch (kind) {
+            case "cloudflare" -> new CloudflareProvider(settings, clock);
+            case "digitalocean" -> new DigitalOceanProvider(settings, clock);
             case "exec" -> new ExecProvider(settings);
+            case "namecom" -> new NameComProvider(settings, clock);
             case "rfc2136" -> new Rfc2136Provider(settings, resolver);
+            case "route53" -> route53(settings);
             default -> throw new IllegalArgumentException(kind);
         };
+    }
+
+    private DnsProvider route53(ProviderSettings settings) {
+        try {
+            Class.forName(
+                    "software.amazon.awssdk.services.route53.Route53Client",
+                    false,
+                    getClass().getClassLoader());
+        } catch (ClassNotFoundException e) {
+            throw new SettingException(
+                    "The DNS provider route53 needs the AWS SDK, which is not on the class path.",
+                    "Add the dependency software.amazon.awssdk:route53, or change " + PROPERTY + ".");
+        }
+        Route53Provider provider = new Route53Provider(settings);
+        toClose.add(provider);
+        return provider;
     }
 
     private String choices() {
