@@ -1,6 +1,7 @@
 package dev.greenlock.internal.autoconfigure;
 
 import dev.greenlock.internal.name.Printable;
+import dev.greenlock.internal.store.JdbcStore;
 import dev.greenlock.internal.support.SettingException;
 import java.net.URI;
 import java.nio.file.Path;
@@ -111,27 +112,17 @@ public class StoreProperties {
         REDIS
     }
 
-    /** When the tables are created. */
-    public enum InitializeSchema {
-        /** In any database. */
-        ALWAYS,
-        /** Only in an in-memory database. */
-        EMBEDDED,
-        /** Never. */
-        NEVER
-    }
-
     /** Settings of the JDBC store. */
     public static class Jdbc {
 
-        /** When to create the tables if they are missing. */
-        private InitializeSchema initializeSchema = InitializeSchema.EMBEDDED;
+        /** When to create the tables if they are missing: always, only in an in-memory database, or never. */
+        private JdbcStore.CreateTables initializeSchema = JdbcStore.CreateTables.EMBEDDED;
 
-        public InitializeSchema getInitializeSchema() {
+        public JdbcStore.CreateTables getInitializeSchema() {
             return initializeSchema;
         }
 
-        public void setInitializeSchema(InitializeSchema initializeSchema) {
+        public void setInitializeSchema(JdbcStore.CreateTables initializeSchema) {
             this.initializeSchema = initializeSchema;
         }
     }

@@ -15,10 +15,19 @@ final class Encryption {
     private final Records records;
     private final EncryptionKeys keys;
     private volatile boolean proposed;
+    private volatile Runnable onNewMarker = () -> {};
 
     Encryption(Records records, EncryptionKeys keys) {
         this.records = records;
         this.keys = keys;
+    }
+
+    static Fields markerFor(String keyId) {
+        return Fields.builder().put(KEY_ID, keyId).build();
+    }
+
+    void onNewMarker(Runnable listener) {
+        this.onNewMarker = listener;
     }
 
     EncryptionKeys keys() {
@@ -38,9 +47,9 @@ final class Encryption {
                 proposed = true;
                 return key;
             }
-            if (records.replace(
-                    MARKER, marker, Fields.builder().put(KEY_ID, wanted).build())) {
+            if (records.replace(MARKER, marker, markerFor(wanted))) {
                 proposed = true;
+                onNewMarker.run();
             }
         }
     }

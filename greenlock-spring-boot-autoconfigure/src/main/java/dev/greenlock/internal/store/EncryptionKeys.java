@@ -47,6 +47,10 @@ public final class EncryptionKeys {
         return wanted;
     }
 
+    boolean hasPrevious() {
+        return keys.stream().anyMatch(key -> !key.id().equals(wanted));
+    }
+
     EncryptionKey require(String id, String what) {
         for (EncryptionKey key : keys) {
             if (key.id().equals(id)) {

@@ -45,6 +45,11 @@ public final class Lease implements AutoCloseable {
         return !lost && !closed.get();
     }
 
+    /** What the last extension found, without a call to the store. */
+    boolean isHeldAsFarAsKnown() {
+        return !lost && !closed.get();
+    }
+
     void extend() {
         if (extending.compareAndSet(false, true)) {
             try {

@@ -80,6 +80,10 @@ final class RecordFormat {
         return text(bytes).startsWith(MAGIC);
     }
 
+    static boolean hasPlainSecret(byte[] bytes) {
+        return text(bytes).contains(SECRET + ":");
+    }
+
     private static String text(byte[] bytes) {
         String text = new String(bytes, UTF_8).replace("\r\n", "\n");
         return text.startsWith("\uFEFF") ? text.substring(1) : text;

@@ -113,7 +113,7 @@ public final class Records {
         return damaged;
     }
 
-    private boolean write(String key, byte @Nullable [] expected, @Nullable Fields value) {
+    boolean write(String key, byte @Nullable [] expected, @Nullable Fields value) {
         if (value == null || !value.hasSecrets()) {
             return store.replace(key, expected, value == null ? null : RecordFormat.encode(key, value, null));
         }

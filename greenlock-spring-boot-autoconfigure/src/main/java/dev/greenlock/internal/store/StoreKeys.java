@@ -7,6 +7,7 @@ import java.util.Arrays;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** Makes and checks the keys that {@link CertificateStore} allows. */
 public final class StoreKeys {
@@ -45,6 +46,15 @@ public final class StoreKeys {
         String legal = text.toLowerCase(Locale.ROOT).replace('*', '_').replaceAll("[^a-z0-9._-]", "-");
         legal = legal.substring(0, Math.min(most, legal.length()));
         return legal.isEmpty() || legal.startsWith(".") || DEVICE.matcher(legal).matches() ? "-" + legal : legal;
+    }
+
+    /** A listing holds the keys strictly between this and {@link #upperBound}. */
+    static String lowerBound(String folder, @Nullable String after) {
+        return after != null && after.compareTo(folder) > 0 ? after : folder;
+    }
+
+    static String upperBound(String folder) {
+        return folder + "~";
     }
 
     static boolean isSegment(String text) {

@@ -4,11 +4,13 @@ import dev.greenlock.internal.name.Printable;
 import dev.greenlock.internal.support.SettingException;
 import dev.greenlock.spi.CertificateStore;
 import java.time.Clock;
+import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
@@ -26,15 +28,28 @@ public final class Stores implements AutoCloseable {
     private final Leases leases = new Leases(Leases.DURATION);
     private final Map<String, Records> named = new TreeMap<>();
     private final List<Records> all;
+    private final Upkeep upkeep = new Upkeep();
+    private final List<Runnable> onStart = new ArrayList<>();
+    private final @Nullable AutoCloseable owned;
 
     /** Does no I/O. */
     public Stores(CertificateStore main, Map<String, CertificateStore> beans, EncryptionKeys keys) {
+        this(main, beans, keys, null);
+    }
+
+    /** Also takes over the records in {@code moveFrom}. A main store that is not one of the beans is closed with this. */
+    public Stores(
+            CertificateStore main,
+            Map<String, CertificateStore> beans,
+            EncryptionKeys keys,
+            @Nullable FileStore moveFrom) {
         IdentityHashMap<CertificateStore, Records> opened = new IdentityHashMap<>();
-        opened.put(main, open(main, keys));
-        beans.forEach((name, store) -> named.put(name, opened.computeIfAbsent(store, s -> open(s, keys))));
+        opened.put(main, open(main, keys, moveFrom));
+        beans.forEach((name, store) -> named.put(name, opened.computeIfAbsent(store, s -> open(s, keys, null))));
         this.all = Stream.concat(Stream.of(opened.get(main)), named.values().stream())
                 .distinct()
                 .toList();
+        this.owned = !beans.containsValue(main) && main instanceof AutoCloseable closeable ? closeable : null;
     }
 
     /** One store without encryption. Leases run on the store's own time, so moving the clock does not end them. */
@@ -42,11 +57,39 @@ public final class Stores implements AutoCloseable {
         return new Stores(main, Map.of(), EncryptionKeys.NONE);
     }
 
-    private Records open(CertificateStore store, EncryptionKeys keys) {
-        if (store instanceof FileStore files) {
+    private Records open(CertificateStore store, EncryptionKeys keys, @Nullable FileStore moveFrom) {
+        FileStore files = store instanceof FileStore fileStore ? fileStore : null;
+        if (files != null) {
             files.onDamage(this::reportDamage);
         }
-        return new Records(new GuardedStore(store, errors), keys, leases, this::reportDamage);
+        CertificateStore guarded = new GuardedStore(store, errors);
+        Records direct = new Records(guarded, keys, leases, this::reportDamage);
+        FolderMove move = moveFrom == null ? null : new FolderMove(moveFrom, direct);
+        Records records =
+                move == null ? direct : new Records(new MovingStore(guarded, move), keys, leases, this::reportDamage);
+        if (move != null || keys.wanted() != null || keys.hasPrevious()) {
+            Rewriter rewriter = new Rewriter(records, files);
+            AtomicBoolean pending = new AtomicBoolean();
+            Runnable rewrite = () -> {
+                if (pending.compareAndSet(false, true)) {
+                    upkeep.run(() -> {
+                        if (move != null) {
+                            move.finish();
+                        }
+                        pending.set(!rewriter.run());
+                        return !pending.get();
+                    });
+                }
+            };
+            onStart.add(rewrite);
+            records.encryption().onNewMarker(rewrite);
+        }
+        return records;
+    }
+
+    /** Begins, in the background, the move from a folder and the rewriting under a new key, where either is due. */
+    public void start() {
+        onStart.forEach(Runnable::run);
     }
 
     public Records main() {
@@ -95,6 +138,14 @@ public final class Stores implements AutoCloseable {
 
     @Override
     public void close() {
+        upkeep.close();
         leases.close();
+        if (owned != null) {
+            try {
+                owned.close();
+            } catch (Exception e) {
+                log.warn("The certificate store did not close: " + Printable.cause(e));
+            }
+        }
     }
 }
