@@ -1,0 +1,40 @@
+package dev.greenlock.localca;
+
+import java.security.cert.CRLReason;
+import java.security.cert.X509Certificate;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+
+/** What happened, for tests to assert on. */
+final class History {
+
+    static final int LIMIT = 100_000;
+
+    final Log<ReceivedRequest> requests = new Log<>(10_000);
+    final Log<PlacedOrder> orders = new Log<>(LIMIT);
+    final Log<Validation> validations = new Log<>(LIMIT);
+    final Log<X509Certificate> issued = new Log<>(LIMIT);
+    final Log<Map.Entry<X509Certificate, CRLReason>> revocations = new Log<>(LIMIT);
+
+    static final class Log<T> {
+        private final Deque<T> entries = new ArrayDeque<>();
+        private final int limit;
+
+        private Log(int limit) {
+            this.limit = limit;
+        }
+
+        synchronized void add(T entry) {
+            if (entries.size() == limit) {
+                entries.removeFirst();
+            }
+            entries.addLast(entry);
+        }
+
+        synchronized List<T> list() {
+            return List.copyOf(entries);
+        }
+    }
+}

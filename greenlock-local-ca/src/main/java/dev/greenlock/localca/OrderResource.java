@@ -1,0 +1,165 @@
+package dev.greenlock.localca;
+
+import dev.greenlock.localca.Certificates.Issued;
+import java.security.PublicKey;
+import java.security.cert.X509Certificate;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+
+/** Placing and finalizing orders (RFC 8555, section 7.4), with profiles and {@code replaces}. */
+final class OrderResource {
+
+    private static final int MAX_NAMES = 100;
+
+    private final Context ca;
+    private final AuthorizationResource authorizations;
+    private final Recent<Order> byId = new Recent<>();
+    private final Recent<Order> byPredecessor = new Recent<>();
+
+    OrderResource(Context ca, AuthorizationResource authorizations) {
+        this.ca = ca;
+        this.authorizations = authorizations;
+    }
+
+    Response place(SignedRequest request) {
+        Account account = request.account();
+        Json json = request.json();
+        List<Identifier> names = names(json);
+        ca.switches().throwReply(RequestKind.NEW_ORDER, names);
+        if (json.has("notBefore") || json.has("notAfter")) {
+            throw Problem.malformed("notBefore and notAfter are not supported: the profile sets the lifetime");
+        }
+        String asked = json.findString("profile");
+        String profile = Objects.requireNonNullElse(asked, Settings.DEFAULT_PROFILE);
+        if (!ca.settings().profiles().containsKey(profile)) {
+            throw new Problem(
+                    400,
+                    "invalidProfile",
+                    "There is no profile " + Encoding.quote(profile) + ", only "
+                            + ca.settings().profiles().keySet());
+        }
+        String replaces = ca.settings().renewalInfo() ? json.findString("replaces") : null;
+        Order order;
+        synchronized (ca.certificates()) {
+            Issued old = replaces == null ? null : replaceable(replaces, account, names);
+            Order.Predecessor predecessor =
+                    replaces == null || old == null ? null : new Order.Predecessor(replaces, old.id());
+            order = new Order(
+                    account.id(),
+                    names.stream()
+                            .map(name -> authorizations.obtain(account, name))
+                            .toList(),
+                    profile,
+                    predecessor,
+                    ca.now());
+            byId.put(order.id, order);
+            if (old != null) {
+                byPredecessor.put(old.id(), order);
+            }
+            ca.history()
+                    .orders
+                    .add(new PlacedOrder(
+                            Identifier.values(names),
+                            asked,
+                            old == null ? null : old.certificate(),
+                            ca.urls().of(RequestKind.ACCOUNT, account.id())));
+        }
+        return show(201, order, order.status(ca.now()));
+    }
+
+    Response read(SignedRequest request, String id) {
+        request.requireRead();
+        Order order = require(request, id, RequestKind.ORDER);
+        return show(200, order, order.status(ca.now()));
+    }
+
+    Response list(SignedRequest request, String accountId) {
+        request.requireRead();
+        request.account().requireOwns(accountId, "list of orders");
+        List<String> urls = byId.values().stream()
+                .filter(order -> order.accountId.equals(accountId) && order.status(ca.now()) != Status.INVALID)
+                .map(order -> ca.urls().of(RequestKind.ORDER, order.id).toString())
+                .toList();
+        return Response.json(200, Map.of("orders", urls));
+    }
+
+    Response finish(SignedRequest request, String id) {
+        Order order = require(request, id, RequestKind.FINALIZE);
+        synchronized (order) {
+            Status status = order.status(ca.now());
+            if (status != Status.READY) {
+                throw new Problem(403, "orderNotReady", "The order is " + status + ", not ready");
+            }
+            PublicKey key = Csr.check(request.json().bytes("csr"), order.identifiers, request.key());
+            Duration lifetime = Objects.requireNonNull(ca.settings().profiles().get(order.profile));
+            X509Certificate certificate = ca.issuer()
+                    .issue(key, order.identifiers, order.profile.equals(Settings.DEFAULT_PROFILE), ca.now(), lifetime);
+            Issued issued = new Issued(certificate, order.accountId, false, false);
+            synchronized (ca.certificates()) {
+                ca.certificates().save(issued);
+                Issued old = order.replaces == null ? null : ca.certificates().find(order.replaces.id());
+                if (old != null) {
+                    ca.certificates().save(old.asReplaced());
+                }
+                ca.history().issued.add(certificate);
+            }
+            order.issued(issued.id());
+        }
+        return show(200, order, ca.switches().pollingRetryAfter() == null ? Status.VALID : Status.PROCESSING);
+    }
+
+    private List<Identifier> names(Json json) {
+        List<Identifier> names = json.children("identifiers").stream()
+                .map(Identifier::parse)
+                .distinct()
+                .toList();
+        if (names.isEmpty() || names.size() > MAX_NAMES) {
+            throw Problem.malformed("An order must have 1 to " + MAX_NAMES + " identifiers, not " + names.size());
+        }
+        for (Identifier name : names) {
+            if (name.wildcard() && ca.settings().dnsResolver() == null) {
+                throw new Problem(
+                        400,
+                        "rejectedIdentifier",
+                        "Cannot issue for " + name.value()
+                                + ": a wildcard needs dns-01, and the local CA was given no DNS resolver");
+            }
+        }
+        return names;
+    }
+
+    /** The checks of RFC 9773, section 5. */
+    private Issued replaceable(String ariId, Account account, List<Identifier> names) {
+        Issued old = ca.certificates().require(ariId, ca.issuer());
+        account.requireOwns(old.accountId(), "certificate to be replaced");
+        if (Collections.disjoint(names, Identifier.of(old.certificate()))) {
+            throw Problem.malformed("The order has no identifier in common with the certificate that it replaces");
+        }
+        Order rival = byPredecessor.get(old.id());
+        if (old.replaced() || (rival != null && rival.status(ca.now()) != Status.INVALID)) {
+            throw new Problem(409, "alreadyReplaced", "Another order replaces this certificate");
+        }
+        return old;
+    }
+
+    private Order require(SignedRequest request, String id, RequestKind kind) {
+        Account account = request.account();
+        Order order = byId.get(id);
+        if (order == null) {
+            throw Problem.notFound("order");
+        }
+        account.requireOwns(order.accountId, "order");
+        ca.switches().throwReply(kind, order.identifiers);
+        return order;
+    }
+
+    private Response show(int code, Order order, Status status) {
+        boolean unfinished = status == Status.PENDING || status == Status.PROCESSING;
+        return Response.json(code, order.json(status, ca.urls()))
+                .header("Location", ca.urls().of(RequestKind.ORDER, order.id))
+                .retryAfter(unfinished ? ca.switches().pollingRetryAfter() : null);
+    }
+}

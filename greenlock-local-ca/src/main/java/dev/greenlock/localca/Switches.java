@@ -1,0 +1,157 @@
+package dev.greenlock.localca;
+
+import java.net.URI;
+import java.security.cert.X509Certificate;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The server's side of {@link Faults}. This object's monitor guards the positions and wakes what waits on them. */
+final class Switches {
+
+    static final class Positions {
+        final Set<RequestKind> hanging = EnumSet.noneOf(RequestKind.class);
+        final Map<RequestKind, Garbage> garbage = new EnumMap<>(RequestKind.class);
+        final List<Reply> replies = new ArrayList<>();
+        final Map<Match, String> failing = new LinkedHashMap<>();
+        final Set<Match> held = new HashSet<>();
+        final Set<ChallengeType> withheld = EnumSet.noneOf(ChallengeType.class);
+        final Map<X509Certificate, Window> windows = new HashMap<>();
+        final Map<X509Certificate, Duration> renewalRetryAfters = new HashMap<>();
+        boolean down;
+        boolean reuseAuthorizations = true;
+        double rejectedNonces;
+        double nonceDebt;
+
+        @Nullable
+        Duration pollingRetryAfter;
+
+        @Nullable
+        Duration renewalRetryAfter = Duration.ofHours(6);
+
+        @Nullable
+        URI terms;
+
+        @Nullable
+        Window window;
+    }
+
+    record Window(Instant start, Instant end) {}
+
+    static final class Reply {
+        private final ProblemReply rule;
+        private long used;
+
+        Reply(ProblemReply rule) {
+            this.rule = rule;
+        }
+    }
+
+    record Match(@Nullable String name, @Nullable ChallengeType type) {
+        static Match of(@Nullable String name, @Nullable String type) {
+            return new Match(
+                    name == null ? null : name.toLowerCase(Locale.ROOT), type == null ? null : ChallengeType.of(type));
+        }
+
+        boolean covers(Identifier identifier, ChallengeType actual) {
+            return (name == null || name.equals(identifier.value()) || name.equals(identifier.base()))
+                    && (type == null || type == actual);
+        }
+    }
+
+    private Positions now = new Positions();
+
+    synchronized void change(Consumer<Positions> change) {
+        change.accept(now);
+        notifyAll();
+    }
+
+    synchronized void reset() {
+        now = new Positions();
+        notifyAll();
+    }
+
+    synchronized boolean down() {
+        return now.down;
+    }
+
+    synchronized void waitWhileHanging(RequestKind kind) throws InterruptedException {
+        while (now.hanging.contains(kind)) {
+            wait();
+        }
+    }
+
+    synchronized @Nullable Garbage garbage(RequestKind kind) {
+        return now.garbage.get(kind);
+    }
+
+    synchronized boolean rejectsNonce() {
+        now.nonceDebt += now.rejectedNonces;
+        if (now.nonceDebt < 1) {
+            return false;
+        }
+        now.nonceDebt--;
+        return true;
+    }
+
+    /** Throws the first reply that matches. Called on arrival with no names, and again once they are known. */
+    synchronized void throwReply(RequestKind kind, List<Identifier> names) {
+        for (Reply reply : now.replies) {
+            ProblemReply rule = reply.rule;
+            boolean named = rule.name == null
+                    ? names.isEmpty()
+                    : names.stream().anyMatch(it -> it.value().equals(rule.name));
+            if (named && (rule.kind == null || rule.kind == kind) && reply.used < rule.times) {
+                reply.used++;
+                Problem problem = new Problem(rule.status, rule.type, rule.detail);
+                throw rule.retryAfter == null ? problem : problem.header("Retry-After", rule.retryAfter);
+            }
+        }
+    }
+
+    synchronized void beforeValidation(Identifier name, ChallengeType type) throws InterruptedException {
+        while (now.held.stream().anyMatch(it -> it.covers(name, type))) {
+            wait();
+        }
+        now.failing.forEach((match, problemType) -> {
+            if (match.covers(name, type)) {
+                throw new Problem(400, problemType, "The local CA was told to fail " + type + " for " + name.value());
+            }
+        });
+    }
+
+    synchronized boolean offers(ChallengeType type) {
+        return !now.withheld.contains(type);
+    }
+
+    synchronized boolean reusesAuthorizations() {
+        return now.reuseAuthorizations;
+    }
+
+    synchronized @Nullable Duration pollingRetryAfter() {
+        return now.pollingRetryAfter;
+    }
+
+    synchronized URI terms(Urls urls) {
+        return now.terms != null ? now.terms : urls.of(RequestKind.TERMS);
+    }
+
+    synchronized @Nullable Window window(X509Certificate certificate) {
+        return now.windows.getOrDefault(certificate, now.window);
+    }
+
+    synchronized @Nullable Duration renewalRetryAfter(X509Certificate certificate) {
+        return now.renewalRetryAfters.getOrDefault(certificate, now.renewalRetryAfter);
+    }
+}

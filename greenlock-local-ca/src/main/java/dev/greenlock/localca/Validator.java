@@ -1,0 +1,22 @@
+package dev.greenlock.localca;
+
+import java.util.Objects;
+
+/** Checks a challenge's answer, and throws the {@link Problem} that the client will see if it is wrong. */
+record Validator(Settings settings, Workers workers) {
+
+    boolean canCheck(Identifier name, ChallengeType type) {
+        return type == ChallengeType.DNS_01 ? !name.ip() && settings.dnsResolver() != null : !name.wildcard();
+    }
+
+    void check(Identifier name, ChallengeType type, String token, Jwk accountKey) {
+        String keyAuthorization = token + "." + accountKey.thumbprint();
+        Dialer dialer = new Dialer(settings.validationAddress(), workers);
+        switch (type) {
+            case HTTP_01 -> new HttpCheck(dialer, settings).check(name, token, keyAuthorization);
+            case TLS_ALPN_01 -> new AlpnCheck(dialer, settings.tlsPort().getAsInt()).check(name, keyAuthorization);
+            case DNS_01 ->
+                new DnsCheck(Objects.requireNonNull(settings.dnsResolver()), workers).check(name, keyAuthorization);
+        }
+    }
+}
