@@ -58,10 +58,10 @@ public final class FileStore implements CertificateStore {
             throw new IllegalArgumentException("The value for " + key + " is larger than 1 MiB.");
         }
         boolean replaced = run("write " + key, () -> swaps.replace(file, expected, value, true));
+        if (expected != null && (value == null || !replaced)) {
+            tree.prune(file.getParent());
+        }
         if (replaced && (expected != null || value != null)) {
-            if (value == null) {
-                tree.prune(file.getParent());
-            }
             sweepIfDue();
         }
         return replaced;
