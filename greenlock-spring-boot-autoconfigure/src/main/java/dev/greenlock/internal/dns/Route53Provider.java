@@ -126,7 +126,8 @@ final class Route53Provider implements DnsProvider, Settling, AutoCloseable {
     }
 
     private void changeOnce(TxtRecord record, boolean add) {
-        String zoneId = hostedZoneId != null ? hostedZoneId : zoneIdOf(record.zone());
+        // This listing, and the AWS command line, give an id with a prefix that the SDK does not take back.
+        String zoneId = (hostedZoneId != null ? hostedZoneId : zoneIdOf(record.zone())).replace("/hostedzone/", "");
         ResourceRecordSet before = current(zoneId, record.name());
         String quoted = '"' + record.value() + '"';
         List<ResourceRecord> values = new ArrayList<>(before == null ? List.of() : before.resourceRecords());

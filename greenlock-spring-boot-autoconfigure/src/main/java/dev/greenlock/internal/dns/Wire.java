@@ -17,10 +17,14 @@ import java.time.Duration;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.DClass;
+import org.xbill.DNS.DNSInput;
 import org.xbill.DNS.Flags;
+import org.xbill.DNS.Header;
 import org.xbill.DNS.Message;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Record;
+import org.xbill.DNS.Section;
+import org.xbill.DNS.Type;
 
 /**
  * One exchange with one DNS server, on the caller's thread and interruptible. dnsjava's own clients are not used,
@@ -94,18 +98,47 @@ final class Wire {
         }
     }
 
-    private static @Nullable Message replyTo(Message query, byte[] bytes) {
-        try {
-            Message reply = new Message(bytes);
-            // A refusal need not repeat the question.
-            boolean ours = reply.getHeader().getID() == query.getHeader().getID()
-                    && reply.getHeader().getFlag(Flags.QR)
-                    && (reply.getQuestion() == null
-                            ? !Replies.isDefinite(reply)
-                            : reply.getQuestion().equals(query.getQuestion()));
-            return ours ? reply : null;
-        } catch (IOException | IllegalArgumentException garbage) {
+    /** Null for a stray packet. */
+    private static @Nullable Message replyTo(Message query, byte[] bytes) throws IOException {
+        if (bytes.length < Header.LENGTH) {
             return null;
+        }
+        Header header = new Header(bytes);
+        if (header.getID() != query.getHeader().getID() || !header.getFlag(Flags.QR)) {
+            return null;
+        }
+        Message reply;
+        try {
+            if (query.getQuestion().getType() == Type.CAA && !header.getFlag(Flags.TC)) {
+                lowerCaaTags(header, bytes);
+            }
+            reply = new Message(bytes);
+        } catch (IOException | IllegalArgumentException e) {
+            throw new IOException("its answer cannot be read: " + Printable.cause(e), e);
+        }
+        // A refusal need not repeat the question.
+        boolean ours = reply.getQuestion() == null
+                ? !Replies.isDefinite(reply)
+                : reply.getQuestion().equals(query.getQuestion());
+        return ours ? reply : null;
+    }
+
+    /** CAs match a CAA tag in any letter case, but dnsjava rejects a whole answer for one capital. */
+    private static void lowerCaaTags(Header header, byte[] bytes) throws IOException {
+        DNSInput in = new DNSInput(bytes);
+        in.jump(Header.LENGTH);
+        int questions = header.getCount(Section.QUESTION);
+        for (int i = 0; i < questions + header.getCount(Section.ANSWER); i++) {
+            Name unusedOwner = new Name(in);
+            int type = in.readU16();
+            in.readByteArray(i < questions ? 2 : 6); // The class, and a record's TTL.
+            byte[] data = in.readByteArray(i < questions ? 0 : in.readU16());
+            int tagEnd = type == Type.CAA && data.length > 2 ? Math.min(data.length, 2 + (data[1] & 0xff)) : 0;
+            for (int at = 2; at < tagEnd; at++) {
+                if (data[at] >= 'A' && data[at] <= 'Z') {
+                    bytes[in.current() - data.length + at] = (byte) Character.toLowerCase(data[at]);
+                }
+            }
         }
     }
 
