@@ -56,10 +56,11 @@ final class Issuer {
     static Issuer open(StateFolder state, Clock clock) throws IOException {
         Issuer issuer = state.read(FILE, Issuer::parse);
         if (issuer == null) {
-            // A new root gets a new directory URL, so that clients drop what the old one signed.
-            state.delete(HttpsListener.PORT_FILE);
             issuer = generate(clock);
-            if (!state.create(FILE, issuer.json())) {
+            if (state.create(FILE, issuer.json())) {
+                // A new root gets a new directory URL, so that clients drop what the old one signed.
+                state.delete(HttpsListener.PORT_FILE);
+            } else {
                 issuer = state.read(FILE, Issuer::parse);
             }
         }
