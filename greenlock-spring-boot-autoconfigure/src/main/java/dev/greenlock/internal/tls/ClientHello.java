@@ -1,0 +1,15 @@
+package dev.greenlock.internal.tls;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What we need of a ClientHello: its SNI and its ALPN protocols, as they came. */
+public record ClientHello(@Nullable String serverName, List<String> protocols) {
+
+    static final String ACME_TLS = "acme-tls/1";
+
+    /** Whether a CA has come for a tls-alpn-01 answer. */
+    public boolean isChallenge() {
+        return protocols.contains(ACME_TLS);
+    }
+}
