@@ -1,0 +1,143 @@
+package dev.greenlock.internal.acme;
+
+import dev.greenlock.ChallengeType;
+import dev.greenlock.internal.acme.AcmeException.Kind;
+import dev.greenlock.internal.name.Names;
+import java.net.URI;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.shredzone.acme4j.Problem;
+import org.shredzone.acme4j.Status;
+import org.shredzone.acme4j.toolbox.AcmeUtils;
+import org.shredzone.acme4j.toolbox.JSON;
+import org.shredzone.acme4j.toolbox.JSONBuilder;
+import org.shredzone.acme4j.toolbox.JoseUtils;
+
+/** Proves control of one order's names. All are set going before any is polled, so the CA checks them in parallel. */
+final class Authorizations {
+
+    /** @param started whether the CA is validating already, for an order that was cut short */
+    private record Pending(URI url, URI challengeUrl, Challenge challenge, boolean started) {}
+
+    private record Verdict(Status status, @Nullable String failure) {}
+
+    private final Wire wire;
+    private final Problems problems;
+    private final AcmeAccount account;
+    private final OrderRequest request;
+    private final Pace pace;
+
+    Authorizations(Wire wire, Problems problems, AcmeAccount account, OrderRequest request, Pace pace) {
+        this.wire = wire;
+        this.problems = problems;
+        this.account = account;
+        this.request = request;
+        this.pace = pace;
+    }
+
+    void complete(List<URI> urls) {
+        List<Pending> pending = urls.stream()
+                .flatMap(url ->
+                        wire.post(Step.AUTHORIZATION, account, url, null, reply -> read(url, reply.json())).stream())
+                .toList();
+        if (pending.isEmpty()) {
+            return;
+        }
+        List<Challenge> challenges = pending.stream().map(Pending::challenge).toList();
+        try (Presented presented = request.solver().present(challenges)) {
+            request.listener()
+                    .beforeValidation(challenges.stream().map(Challenge::name).toList());
+            for (Pending each : pending) {
+                if (!each.started()) {
+                    pace.note(wire.post(
+                            Step.AUTHORIZATION, account, each.challengeUrl(), new JSONBuilder(), reply -> reply));
+                }
+            }
+            pace.begin(presented.fetched());
+            awaitAll(new ArrayList<>(pending));
+        }
+    }
+
+    /** Empty if the CA still trusts an earlier validation. */
+    private Optional<Pending> read(URI url, JSON authorization) {
+        Status status = authorization.get("status").asStatus();
+        if (status == Status.VALID) {
+            return Optional.empty();
+        }
+        String base = Names.normalize(
+                authorization.get("identifier").asObject().get("value").asString());
+        String name = authorization.get("wildcard").map(JSON.Value::asBoolean).orElse(false) ? "*." + base : base;
+        if (status != Status.PENDING || !request.names().contains(name)) {
+            throw problems.garbage(
+                    Step.AUTHORIZATION, "the order came with an authorization for " + name + " that is " + status);
+        }
+        ChallengeType type = request.solver().typeFor(name);
+        JSON offer = offered(authorization, type)
+                .orElseThrow(() -> new AcmeException(
+                        Kind.CHALLENGE_UNAVAILABLE,
+                        "the CA does not offer " + type + " for " + name
+                                + ". Add another type to greenlock.challenges."));
+        String token = offer.get("token").asString();
+        if (!Challenge.isToken(token)) {
+            throw problems.garbage(Step.AUTHORIZATION, "its token is not base64url");
+        }
+        String thumbprint =
+                AcmeUtils.base64UrlEncode(JoseUtils.thumbprint(account.keys().getPublic()));
+        return Optional.of(new Pending(
+                url,
+                offer.get("url").asURI(),
+                new Challenge(base, type, token, token + "." + thumbprint),
+                offer.get("status").asStatus() != Status.PENDING));
+    }
+
+    private static Optional<JSON> offered(JSON authorization, ChallengeType type) {
+        return authorization.get("challenges").asArray().stream()
+                .map(JSON.Value::asObject)
+                .filter(challenge -> challenge.get("type").asString().equals(type.toString()))
+                .findFirst();
+    }
+
+    /** Goes on after one has failed: taking the other answers down early would fail them too. */
+    private void awaitAll(List<Pending> open) {
+        List<String> failedNames = new ArrayList<>();
+        List<String> failures = new ArrayList<>();
+        pace.await(Step.AUTHORIZATION);
+        while (!open.isEmpty()) {
+            Pending next = open.get(0);
+            Verdict verdict = wire.post(Step.AUTHORIZATION, account, next.url(), null, reply -> verdict(next, reply));
+            if (verdict.status() == Status.PENDING) {
+                pace.await(Step.AUTHORIZATION);
+                continue;
+            }
+            open.remove(0);
+            if (verdict.failure() != null) {
+                failedNames.add(next.challenge().name());
+                failures.add(verdict.failure());
+            }
+        }
+        if (!failures.isEmpty()) {
+            String others = failures.size() == 1
+                    ? ""
+                    : " It also failed for " + String.join(", ", failedNames.subList(1, failedNames.size())) + ".";
+            throw new AcmeException(Kind.VALIDATION, failures.get(0) + others, "", null, failedNames);
+        }
+    }
+
+    private Verdict verdict(Pending pending, Reply reply) {
+        JSON authorization = reply.json();
+        Status status = authorization.get("status").asStatus();
+        if (status == Status.PENDING || status == Status.PROCESSING) {
+            pace.note(reply);
+            return new Verdict(Status.PENDING, null);
+        }
+        if (status == Status.VALID) {
+            return new Verdict(status, null);
+        }
+        Problem problem = offered(authorization, pending.challenge().type())
+                .flatMap(challenge -> Problems.errorOf(challenge, pending.url()))
+                .orElse(null);
+        return new Verdict(status, problems.invalid(pending.challenge(), problem));
+    }
+}

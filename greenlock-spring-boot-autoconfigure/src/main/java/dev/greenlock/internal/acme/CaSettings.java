@@ -1,0 +1,26 @@
+package dev.greenlock.internal.acme;
+
+import java.net.URI;
+import java.security.cert.X509Certificate;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How to reach one CA.
+ *
+ * @param trust the roots of its HTTPS; empty for the JVM's
+ * @param property where it is configured, for messages
+ */
+public record CaSettings(
+        URI directory,
+        List<X509Certificate> trust,
+        @Nullable String eabKeyId,
+        @Nullable String eabHmacKey,
+        @Nullable String preferredChain,
+        String property) {
+
+    @Override
+    public String toString() {
+        return directory.toString();
+    }
+}

@@ -1,0 +1,172 @@
+package dev.greenlock.internal.acme;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.greenlock.CertifiedKey;
+import dev.greenlock.internal.acme.AcmeException.Kind;
+import dev.greenlock.internal.name.Names;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.URI;
+import java.security.KeyPair;
+import java.security.cert.X509Certificate;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.shredzone.acme4j.Status;
+import org.shredzone.acme4j.connector.Resource;
+import org.shredzone.acme4j.toolbox.JSON;
+import org.shredzone.acme4j.toolbox.JSONBuilder;
+import org.shredzone.acme4j.util.CSRBuilder;
+
+/** One order, from placing it to its certificate. Used by one thread. */
+final class Order {
+
+    private record State(
+            URI url,
+            Status status,
+            List<URI> authorizations,
+            URI finalizeUrl,
+            @Nullable URI certificate) {}
+
+    private final Wire wire;
+    private final Problems problems;
+    private final Chains chains;
+    private final AcmeAccount account;
+    private final OrderRequest request;
+    private final Pace pace;
+
+    Order(Wire wire, Problems problems, Chains chains, AcmeAccount account, OrderRequest request, Pace pace) {
+        this.wire = wire;
+        this.problems = problems;
+        this.chains = chains;
+        this.account = account;
+        this.request = request;
+        this.pace = pace;
+    }
+
+    CertifiedKey run() {
+        State order = place();
+        if (order.status() == Status.PROCESSING || order.status() == Status.VALID) {
+            // Finalized by a run that was cut short, whose key is lost. Once it is done, the CA makes a new one.
+            await(order, Status.PROCESSING, Step.ORDER);
+            order = place();
+        }
+        if (order.status() == Status.PENDING) {
+            new Authorizations(wire, problems, account, request, pace).complete(order.authorizations());
+        }
+        KeyPair keys = request.keys().get();
+        JSONBuilder csr = new JSONBuilder().putBase64("csr", csr(keys));
+        request.listener().beforeFinalize();
+        URI certificate = await(finalizeOrder(order, csr), Status.PROCESSING, Step.FINALIZE)
+                .certificate();
+        if (certificate == null) {
+            throw problems.garbage(Step.FINALIZE, "the order has no certificate");
+        }
+        return chains.download(account, certificate, keys.getPrivate(), request.names());
+    }
+
+    private State place() {
+        X509Certificate replaces = request.replaces();
+        String id = replaces == null ? null : RenewalInfo.idOf(replaces);
+        try {
+            return place(id);
+        } catch (AcmeException e) {
+            // Replaced already, another account's, or with no name in common: CAs differ in how they say so.
+            if (id == null || e.kind() != Kind.REJECTED) {
+                throw e;
+            }
+            return place(null);
+        }
+    }
+
+    private State place(@Nullable String replaces) {
+        JSONBuilder claims = new JSONBuilder()
+                .array(
+                        "identifiers",
+                        request.names().stream()
+                                .map(name -> Map.of("type", Names.isIpAddress(name) ? "ip" : "dns", "value", name))
+                                .toList());
+        if (request.profile() != null) {
+            claims.put("profile", request.profile());
+        }
+        if (replaces != null) {
+            claims.put("replaces", replaces);
+        }
+        return wire.post(
+                Step.ORDER,
+                account,
+                wire.url(Step.ORDER, Resource.NEW_ORDER),
+                claims,
+                reply ->
+                        read(Step.ORDER, Objects.requireNonNull(reply.location(), "the order has no Location"), reply));
+    }
+
+    /** Does not first ask whether the order is ready: with every name valid, it nearly always is. */
+    private State finalizeOrder(State order, JSONBuilder csr) {
+        try {
+            return post(order, order.finalizeUrl(), csr, Step.FINALIZE);
+        } catch (AcmeException e) {
+            if (!e.type().equals("orderNotReady")) {
+                throw e;
+            }
+            await(post(order, order.url(), null, Step.FINALIZE), Status.PENDING, Step.FINALIZE);
+            return post(order, order.finalizeUrl(), csr, Step.FINALIZE);
+        }
+    }
+
+    private State await(State order, Status leaving, Step step) {
+        pace.begin(completedFuture(true));
+        State state = order;
+        while (state.status() == leaving) {
+            pace.await(step);
+            state = post(order, order.url(), null, step);
+        }
+        return state;
+    }
+
+    private State post(State order, URI url, @Nullable JSONBuilder claims, Step step) {
+        return wire.post(step, account, url, claims, reply -> read(step, order.url(), reply));
+    }
+
+    private State read(Step step, URI url, Reply reply) {
+        JSON order = reply.json();
+        Status status = order.get("status").asStatus();
+        if (status == Status.INVALID) {
+            throw Problems.errorOf(order, url)
+                    .map(problem -> problems.refused(step, 0, problem, null))
+                    .orElseGet(() -> problems.garbage(step, "the order is invalid, with no reason given"));
+        }
+        if (step != Step.ORDER || status == Status.PROCESSING) {
+            pace.note(reply);
+        }
+        return new State(
+                url,
+                status,
+                order.get("authorizations").asArray().stream()
+                        .map(JSON.Value::asURI)
+                        .toList(),
+                order.get("finalize").asURI(),
+                order.get("certificate").map(JSON.Value::asURI).orElse(null));
+    }
+
+    /** With no common name: it holds 64 characters at most, and a CA that wants one takes the first name. */
+    private byte[] csr(KeyPair keys) {
+        try {
+            CSRBuilder csr = new CSRBuilder();
+            for (String name : request.names()) {
+                if (Names.isIpAddress(name)) {
+                    csr.addIP(InetAddress.getByName(name));
+                } else {
+                    csr.addDomain(name);
+                }
+            }
+            csr.sign(keys);
+            return csr.getEncoded();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}

@@ -1,0 +1,194 @@
+package dev.greenlock.internal.acme;
+
+import dev.greenlock.ChallengeType;
+import dev.greenlock.internal.acme.AcmeException.Kind;
+import dev.greenlock.internal.name.Printable;
+import java.net.ConnectException;
+import java.net.MalformedURLException;
+import java.net.URI;
+import java.net.URL;
+import java.net.http.HttpTimeoutException;
+import java.nio.channels.UnresolvedAddressException;
+import java.security.cert.CertificateException;
+import java.time.Instant;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.shredzone.acme4j.Problem;
+import org.shredzone.acme4j.toolbox.JSON;
+
+/** Puts what went wrong at a CA into words that say what to do. */
+final class Problems {
+
+    private static final String URN = "urn:ietf:params:acme:error:";
+    private static final int TOO_MANY_REQUESTS = 429;
+    private static final int SERVER_ERROR = 500;
+
+    /** A token in a challenge URL, and a key authorization or a digest of one. */
+    private static final Pattern SECRET = Pattern.compile(
+            "(?<=acme-challenge/)[\\w-]+|[\\w-]{16,}\\.[\\w-]{43}(?![\\w.-])|(?<![\\w.-])[\\w-]{43,64}(?![\\w-]|\\.\\w)");
+
+    private final CaSettings ca;
+
+    Problems(CaSettings ca) {
+        this.ca = ca;
+    }
+
+    /** The error inside an order or a challenge. */
+    static Optional<Problem> errorOf(JSON resource, URI url) {
+        try {
+            URL base = url.toURL();
+            return resource.get("error").map(error -> error.asProblem(base));
+        } catch (MalformedURLException e) {
+            throw new IllegalArgumentException(e);
+        }
+    }
+
+    /** The CA answered with an error. */
+    AcmeException refused(Step step, int status, @Nullable Problem problem, @Nullable Instant retryAfter) {
+        String type = problem == null ? "" : type(problem);
+        String said = problem == null ? "the CA answered HTTP " + status + "." : said(problem);
+        Kind kind = kind(step, status, type, said);
+        String remedy = remedy(kind == Kind.ACCOUNT_GONE ? "accountDoesNotExist" : cause(problem, status));
+        return new AcmeException(kind, step.failed() + said + " " + remedy, type, retryAfter, List.of());
+    }
+
+    /** A compound problem is best explained by its first part. */
+    private static String cause(@Nullable Problem problem, int status) {
+        if (problem == null) {
+            return status == TOO_MANY_REQUESTS ? "rateLimited" : status >= SERVER_ERROR ? "serverInternal" : "notAcme";
+        }
+        return type(
+                problem.getSubProblems().isEmpty()
+                        ? problem
+                        : problem.getSubProblems().get(0));
+    }
+
+    private static Kind kind(Step step, int status, String type, String said) {
+        if (status == TOO_MANY_REQUESTS || type.equals("rateLimited")) {
+            return step == Step.ORDER || step == Step.FINALIZE ? Kind.RATE_LIMITED : Kind.UNAVAILABLE;
+        }
+        if (status >= SERVER_ERROR || type.isEmpty() || type.equals("serverInternal") || type.equals("badNonce")) {
+            return Kind.UNAVAILABLE;
+        }
+        // RFC 8555 has no type of its own for a deactivated account.
+        String text = said.toLowerCase(Locale.ROOT);
+        boolean deactivated = type.equals("unauthorized")
+                && text.contains("account")
+                && (text.contains("deactivated") || text.contains("not valid") || text.contains("revoked"));
+        return deactivated || type.equals("accountDoesNotExist") ? Kind.ACCOUNT_GONE : Kind.REJECTED;
+    }
+
+    /** The CA tried a challenge and failed it. */
+    String invalid(Challenge challenge, @Nullable Problem problem) {
+        String type = problem == null ? "" : type(problem);
+        String said = problem == null ? "the CA gave no reason." : said(problem);
+        return challenge.type() + " validation of " + challenge.name() + " failed: "
+                + said.replace(challenge.token(), "<token>") + " " + validationRemedy(challenge.type(), type);
+    }
+
+    private String validationRemedy(ChallengeType challenge, String type) {
+        if (type.equals("caa")
+                || type.equals("serverInternal")
+                || (type.equals("dns") && challenge != ChallengeType.DNS_01)) {
+            return remedy(type);
+        }
+        boolean reached = !type.equals("connection");
+        return switch (challenge) {
+            case HTTP_01 ->
+                reached
+                        ? "Another server answered: point the name's A and AAAA records here, and pass"
+                                + " /.well-known/acme-challenge/ on port 80 to this application."
+                        : "Open port 80, or set greenlock.challenges=tls-alpn-01.";
+            case TLS_ALPN_01 ->
+                reached
+                        ? "Another server answered: point the name's A and AAAA records here, and let no proxy end TLS"
+                                + " on port 443."
+                        : "Open port 443, or set greenlock.challenges=http-01.";
+            case DNS_01 ->
+                "Check that greenlock.dns.provider writes to the zone's public name servers, or raise"
+                        + " greenlock.dns.propagation-delay.";
+        };
+    }
+
+    private String remedy(String type) {
+        String property = ca.property();
+        return switch (type) {
+            case "accountDoesNotExist" -> "A new account is registered in its place.";
+            case "alreadyReplaced" -> "The order is placed again as a new one.";
+            case "alreadyRevoked" -> "Nothing is left to do.";
+            case "badCSR", "badPublicKey" -> "Set greenlock.key-type to a type that the CA accepts.";
+            case "badNonce", "serverInternal", "orderNotReady" -> "The fault is the CA's: see its status page.";
+            case "badRevocationReason" -> "Give another reason, such as UNSPECIFIED.";
+            case "badSignatureAlgorithm" ->
+                "The CA refuses the account's key: set " + property + ".server to another CA.";
+            case "caa" -> "Add a CAA record that names this CA, or remove the one that forbids it.";
+            case "connection", "tls", "incorrectResponse" -> "Point the name at this host, and open ports 80 and 443.";
+            case "dns" -> "Give the name an A or AAAA record, and check its name servers and DNSSEC.";
+            case "externalAccountRequired" ->
+                "Set " + property + ".eab.key-id and " + property + ".eab.hmac-key to the values from the CA.";
+            case "invalidContact", "unsupportedContact" -> "Correct greenlock.email, or leave it out.";
+            case "invalidProfile" -> "Set greenlock.acme.profile, or the site's profile, to one that the CA offers.";
+            case "rateLimited" -> "Wait for the limit to refill; for trials, use a staging CA.";
+            case "rejectedIdentifier", "unsupportedIdentifier" ->
+                "Take the name out of the site, or use a CA or profile that issues for it.";
+            case "unauthorized" -> "Check the account's rights at the CA, and " + property + ".eab if it is set.";
+            case "userActionRequired" -> "Do what the CA asks at the address that it gives.";
+            case "notAcme" -> "Check that " + property + ".server is an ACME directory.";
+            default -> "Check the site's names and the " + property + " settings against what the CA says.";
+        };
+    }
+
+    private static String type(Problem problem) {
+        String type = problem.asJSON().get("type").map(JSON.Value::asString).orElse("about:blank");
+        return Printable.line(type.startsWith(URN) ? type.substring(URN.length()) : type);
+    }
+
+    private static String said(Problem problem) {
+        String parts = problem.getSubProblems().stream()
+                .limit(5)
+                .map(part -> "; " + part.getDetail().orElseGet(() -> type(part)))
+                .collect(Collectors.joining());
+        String where = problem.getInstance().map(url -> " See " + url).orElse("");
+        String detail = problem.getDetail().or(problem::getTitle).orElse("no detail") + parts + where;
+        return "the CA says \"" + Printable.line(SECRET.matcher(detail).replaceAll("<token>")) + "\" (" + type(problem)
+                + ").";
+    }
+
+    /** No answer came. */
+    AcmeException unreachable(Step step, Throwable error) {
+        String host = ca.directory().getAuthority();
+        String cause = "the connection to " + host + " broke (" + Printable.cause(error) + ").";
+        for (Throwable link = error; link != null; link = link.getCause()) {
+            if (link instanceof CertificateException) {
+                return new AcmeException(
+                        Kind.UNAVAILABLE,
+                        step.failed() + "the TLS certificate of " + host + " is not trusted, so nothing was sent ("
+                                + Printable.cause(link) + "). For a private CA, set " + ca.property()
+                                + ".trust-certificate to its root; otherwise check this host's clock and any proxy.");
+            } else if (link instanceof UnresolvedAddressException) {
+                cause = "the name " + ca.directory().getHost() + " does not resolve.";
+            } else if (link instanceof HttpTimeoutException) {
+                cause = host + " did not answer in time.";
+                break;
+            } else if (link instanceof ConnectException) {
+                cause = "no connection could be made to " + host + ".";
+            }
+        }
+        return new AcmeException(
+                Kind.UNAVAILABLE,
+                step.failed() + cause + " Check that this host can reach the CA, through https.proxyHost if need be.");
+    }
+
+    /** An answer came that makes no sense. */
+    AcmeException garbage(Step step, String what) {
+        return new AcmeException(
+                Kind.UNAVAILABLE,
+                step.failed() + "the CA's answer cannot be used ("
+                        + SECRET.matcher(what).replaceAll("<token>") + "). If this lasts, check that " + ca.property()
+                        + ".server is an ACME directory.");
+    }
+}

@@ -1,0 +1,198 @@
+package dev.greenlock.internal.acme;
+
+import dev.greenlock.internal.name.Printable;
+import java.io.IOException;
+import java.net.URI;
+import java.net.URL;
+import java.security.KeyPair;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Deque;
+import java.util.concurrent.LinkedBlockingDeque;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.shredzone.acme4j.Problem;
+import org.shredzone.acme4j.Session;
+import org.shredzone.acme4j.connector.HttpConnector;
+import org.shredzone.acme4j.connector.NonceHolder;
+import org.shredzone.acme4j.connector.Resource;
+import org.shredzone.acme4j.exception.AcmeNetworkException;
+import org.shredzone.acme4j.exception.AcmeServerException;
+import org.shredzone.acme4j.provider.GenericAcmeProvider;
+import org.shredzone.acme4j.toolbox.JSON;
+import org.shredzone.acme4j.toolbox.JSONBuilder;
+
+/**
+ * Sends requests to one CA, from any number of threads. acme4j signs them; its resource classes are left alone, since
+ * they hide requests behind getters, lose {@code Retry-After}, and queue behind one nonce.
+ */
+final class Wire implements AutoCloseable {
+
+    private static final Duration DIRECTORY_AGE = Duration.ofMinutes(5);
+    private static final int SPARE_NONCES = 64;
+
+    /** acme4j tries ten nonces in each. */
+    private static final int NONCE_ROUNDS = 3;
+
+    private interface Call {
+        void send(Exchange exchange, Session session) throws org.shredzone.acme4j.exception.AcmeException, IOException;
+    }
+
+    private record Directory(JSON json, CaDirectory summary, Instant readAt) {}
+
+    private final CaSettings ca;
+    private final String userAgent;
+    private final Duration timeout;
+    private final Clock clock;
+    private final Problems problems;
+    private final Transport transport;
+    private final Deque<String> nonces = new LinkedBlockingDeque<>(SPARE_NONCES);
+    private volatile @Nullable Directory directory;
+
+    private final GenericAcmeProvider provider = new GenericAcmeProvider() {
+        @Override
+        public JSON directory(Session session, URI serverUri) {
+            return current().json();
+        }
+    };
+
+    Wire(CaSettings ca, String userAgent, Duration timeout, Clock clock, Problems problems) {
+        this.ca = ca;
+        this.userAgent = userAgent;
+        this.timeout = timeout;
+        this.clock = clock;
+        this.problems = problems;
+        this.transport = new Transport(ca);
+    }
+
+    CaDirectory directory() {
+        return current().summary();
+    }
+
+    /** An address from the directory. */
+    URI url(Step step, Resource resource) {
+        JSON.Value url = current().json().get(resource.path());
+        if (!url.isPresent()) {
+            throw problems.garbage(step, "its directory has no " + resource.path());
+        }
+        return url.asURI();
+    }
+
+    private Directory current() {
+        Directory known = directory;
+        if (known == null
+                || Duration.between(known.readAt(), clock.instant()).abs().compareTo(DIRECTORY_AGE) > 0) {
+            known = get(Step.DIRECTORY, ca.directory(), reply -> read(reply.json()));
+            directory = known;
+        }
+        return known;
+    }
+
+    private Directory read(JSON json) {
+        json.get(Resource.NEW_ORDER.path()).asURI();
+        JSON meta = json.get("meta").map(JSON.Value::asObject).orElseGet(JSON::empty);
+        CaDirectory summary = new CaDirectory(
+                meta.get("termsOfService").map(JSON.Value::asURI).orElse(null),
+                meta.get("profiles")
+                        .map(JSON.Value::asObject)
+                        .orElseGet(JSON::empty)
+                        .keySet(),
+                meta.get("externalAccountRequired").map(JSON.Value::asBoolean).orElse(false),
+                json.contains(Resource.RENEWAL_INFO.path()),
+                meta.get("caaIdentities").asArray().stream()
+                        .map(JSON.Value::asString)
+                        .toList());
+        return new Directory(json, summary, clock.instant());
+    }
+
+    <T> T get(Step step, URI url, Function<Reply, T> reader) {
+        return send(step, null, (exchange, session) -> exchange.sendRequest(url.toURL(), session, null), reader);
+    }
+
+    /** A signed request; with no claims, a POST-as-GET. */
+    <T> T post(Step step, AcmeAccount account, URI url, @Nullable JSONBuilder claims, Function<Reply, T> reader) {
+        Call call = (exchange, session) -> {
+            var login = session.login(account.url().toURL(), account.keys());
+            URL target = url.toURL();
+            if (step == Step.DOWNLOAD) {
+                exchange.sendCertificateRequest(target, login);
+            } else if (claims == null) {
+                exchange.sendSignedPostAsGetRequest(target, login);
+            } else {
+                exchange.sendSignedRequest(target, claims, login);
+            }
+        };
+        return signed(step, call, reader);
+    }
+
+    /** A request signed by a key that is not an account's, or not yet. */
+    <T> T post(Step step, KeyPair keys, URI url, JSONBuilder claims, Function<Reply, T> reader) {
+        return signed(
+                step, (exchange, session) -> exchange.sendSignedRequest(url.toURL(), claims, session, keys), reader);
+    }
+
+    private <T> T signed(Step step, Call call, Function<Reply, T> reader) {
+        for (int round = 1; ; round++) {
+            try {
+                return send(step, nonces.pollLast(), call, reader);
+            } catch (AcmeException e) {
+                if (!e.type().equals("badNonce") || round == NONCE_ROUNDS) {
+                    throw e;
+                }
+            }
+        }
+    }
+
+    private <T> T send(Step step, @Nullable String nonce, Call call, Function<Reply, T> reader) {
+        Session session = new Session(ca.directory(), provider);
+        try (NonceHolder holder = session.lockNonce()) {
+            holder.setNonce(nonce);
+            Exchange exchange =
+                    new Exchange(new HttpConnector(session.networkSettings(), transport.client()), userAgent, timeout);
+            T result = complete(step, exchange, session, call, reader);
+            if (holder.getNonce() != null) {
+                nonces.offerLast(holder.getNonce());
+            }
+            return result;
+        } catch (IOException e) {
+            throw problems.unreachable(step, e);
+        } catch (AcmeException e) {
+            // The CA may have moved, or changed its terms or profiles.
+            directory = null;
+            throw e;
+        }
+    }
+
+    private <T> T complete(Step step, Exchange exchange, Session session, Call call, Function<Reply, T> reader)
+            throws IOException {
+        try {
+            call.send(exchange, session);
+            return reader.apply(exchange.reply());
+        } catch (AcmeNetworkException e) {
+            throw problems.unreachable(step, e.getCause() == null ? e : e.getCause());
+        } catch (org.shredzone.acme4j.exception.AcmeException e) {
+            throw refused(step, exchange, e instanceof AcmeServerException server ? server.getProblem() : null);
+        } catch (AcmeException e) {
+            throw e;
+        } catch (RuntimeException e) {
+            // An overloaded CA's page may be unreadable, and its status and Retry-After still count.
+            throw exchange.status() >= 400 ? refused(step, exchange, null) : problems.garbage(step, Printable.cause(e));
+        }
+    }
+
+    private AcmeException refused(Step step, Exchange exchange, @Nullable Problem problem) {
+        Duration wait = exchange.retryAfter();
+        Instant retryAfter = wait == null ? null : clock.instant().plus(wait);
+        try {
+            return problems.refused(step, exchange.status(), problem, retryAfter);
+        } catch (RuntimeException unreadableProblem) {
+            return problems.refused(step, exchange.status(), null, retryAfter);
+        }
+    }
+
+    @Override
+    public void close() {
+        transport.close();
+    }
+}

@@ -1,0 +1,191 @@
+package dev.greenlock.internal.challenge;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.greenlock.CertifiedKey;
+import dev.greenlock.ChallengeType;
+import dev.greenlock.GreenlockException;
+import dev.greenlock.internal.acme.AcmeException;
+import dev.greenlock.internal.acme.Challenge;
+import dev.greenlock.internal.acme.ChallengeSolver;
+import dev.greenlock.internal.acme.Presented;
+import dev.greenlock.internal.dns.Dns01;
+import dev.greenlock.internal.name.Names;
+import dev.greenlock.internal.name.Printable;
+import dev.greenlock.internal.store.Records;
+import dev.greenlock.internal.support.Digests;
+import dev.greenlock.spi.HttpChallengePublisher;
+import java.nio.charset.StandardCharsets;
+import java.time.Clock;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Semaphore;
+import org.jspecify.annotations.Nullable;
+
+/** Puts answers in place for an order, and finds them for the CA's requests, on whichever instance those arrive. */
+public final class Challenges implements AutoCloseable {
+
+    /** Each holds a request thread while the store is read. */
+    private static final int MOST_WAITING = 32;
+
+    private final SharedAnswers shared;
+    private final Dns01 dns;
+    private final @Nullable HttpChallengePublisher publisher;
+    private final Clock clock;
+    private final Map<String, Answer> own = new ConcurrentHashMap<>();
+    private final Semaphore waiting = new Semaphore(MOST_WAITING);
+
+    public Challenges(Records store, Dns01 dns, @Nullable HttpChallengePublisher publisher, Clock clock) {
+        this.shared = new SharedAnswers(store, clock);
+        this.dns = dns;
+        this.publisher = publisher;
+        this.clock = clock;
+    }
+
+    /** Uses the preferred type for every name but a wildcard. */
+    public ChallengeSolver solver(ChallengeType preferred, @Nullable String dnsProvider) {
+        return new ChallengeSolver() {
+            @Override
+            public ChallengeType typeFor(String name) {
+                return Names.isWildcard(name) ? ChallengeType.DNS_01 : preferred;
+            }
+
+            @Override
+            public Presented present(List<Challenge> challenges) {
+                return Challenges.this.present(challenges, dnsProvider);
+            }
+        };
+    }
+
+    /** An http-01 answer for the diagnosis to fetch. */
+    public Presented probe(String name, String token, String answer) {
+        return present(List.of(new Challenge(name, ChallengeType.HTTP_01, token, answer)), null);
+    }
+
+    /** The key authorization for a token. May wait briefly for the store. */
+    public @Nullable String httpAnswer(String token) {
+        if (!Challenge.isToken(token)) {
+            return null;
+        }
+        String key = Answer.httpKey(token);
+        if (find(key) == null) {
+            CompletableFuture<Boolean> refreshed = shared.refresh();
+            if (waiting.tryAcquire()) {
+                refreshed.join();
+                waiting.release();
+            }
+        }
+        Answer answer = fetch(key);
+        return answer == null ? null : answer.challenge().keyAuthorization();
+    }
+
+    /** The challenge certificate for a clean server name. Never blocks, and never fails. */
+    public CompletableFuture<Optional<CertifiedKey>> alpnAnswer(String serverName) {
+        String key = Answer.alpnKey(serverName);
+        // Unlike a token, a name is used again: the copy may hold the answer to an earlier order.
+        return (own.containsKey(key) ? completedFuture(true) : shared.refresh())
+                .thenApply(done -> Optional.ofNullable(fetch(key))
+                        .map(answer -> answer.certificate().get()));
+    }
+
+    private @Nullable Answer find(String key) {
+        Answer answer = own.get(key);
+        return answer != null ? answer : shared.known(key);
+    }
+
+    private @Nullable Answer fetch(String key) {
+        Answer answer = find(key);
+        if (answer != null) {
+            answer.fetched().complete(true);
+        }
+        return answer;
+    }
+
+    private Presented present(List<Challenge> challenges, @Nullable String dnsProvider) {
+        List<Answer> answers = challenges.stream()
+                .filter(challenge -> challenge.type() != ChallengeType.DNS_01)
+                .map(challenge -> Answer.of(challenge, clock.instant()))
+                .toList();
+        Presentation presentation = new Presentation(
+                answers.size() < challenges.size()
+                        ? new CompletableFuture<>()
+                        : CompletableFuture.allOf(
+                                answers.stream().map(Answer::fetched).toArray(CompletableFuture[]::new)));
+        try {
+            serve(answers, presentation);
+            publishHttp(challenges, presentation);
+            publishDns(challenges, dnsProvider, presentation);
+            return presentation;
+        } catch (RuntimeException e) {
+            presentation.close();
+            throw e;
+        }
+    }
+
+    private void serve(List<Answer> answers, Presentation presentation) {
+        if (answers.isEmpty()) {
+            return;
+        }
+        answers.forEach(answer -> own.put(answer.key(), answer));
+        presentation.onClose(() -> answers.forEach(answer -> own.remove(answer.key(), answer)));
+        String record = shared.put(answers);
+        presentation.onClose(() -> {
+            shared.remove(record);
+            // Drops it from the copy too, and clears away what a crash left behind.
+            shared.refresh();
+        });
+    }
+
+    private void publishHttp(List<Challenge> challenges, Presentation presentation) {
+        HttpChallengePublisher outside = publisher;
+        for (Challenge challenge : challenges) {
+            if (outside != null && challenge.type() == ChallengeType.HTTP_01) {
+                presentation.onClose(() -> outside.withdraw(challenge.name(), challenge.token()));
+                try {
+                    outside.publish(challenge.name(), challenge.token(), challenge.keyAuthorization());
+                } catch (RuntimeException e) {
+                    String cause = e instanceof GreenlockException
+                            ? Printable.cause(e)
+                            : Printable.line(e.toString()) + ". Check the HttpChallengePublisher bean.";
+                    throw unavailable(
+                            ChallengeType.HTTP_01,
+                            cause.replace(challenge.keyAuthorization(), "<token>")
+                                    .replace(challenge.token(), "<token>"));
+                }
+            }
+        }
+    }
+
+    private void publishDns(List<Challenge> challenges, @Nullable String provider, Presentation presentation) {
+        List<Dns01.Value> values = challenges.stream()
+                .filter(challenge -> challenge.type() == ChallengeType.DNS_01)
+                .map(challenge -> new Dns01.Value(
+                        challenge.name(),
+                        Base64.getUrlEncoder()
+                                .withoutPadding()
+                                .encodeToString(Digests.sha256(
+                                        challenge.keyAuthorization().getBytes(StandardCharsets.US_ASCII)))))
+                .toList();
+        if (!values.isEmpty()) {
+            try {
+                presentation.onClose(dns.publish(provider, values)::close);
+            } catch (GreenlockException e) {
+                throw unavailable(ChallengeType.DNS_01, e.getMessage());
+            }
+        }
+    }
+
+    private static AcmeException unavailable(ChallengeType type, String cause) {
+        return new AcmeException(
+                AcmeException.Kind.CHALLENGE_UNAVAILABLE, "the " + type + " answer could not be published: " + cause);
+    }
+
+    @Override
+    public void close() {
+        shared.close();
+    }
+}

@@ -1,0 +1,146 @@
+package dev.greenlock.internal.challenge;
+
+import dev.greenlock.ChallengeType;
+import dev.greenlock.internal.acme.Challenge;
+import dev.greenlock.internal.store.Fields;
+import dev.greenlock.internal.store.RecordLockedException;
+import dev.greenlock.internal.store.Records;
+import dev.greenlock.internal.store.StoreException;
+import dev.greenlock.internal.store.Stored;
+import dev.greenlock.internal.support.Threads;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Every instance's pending answers, through the store. Requests are answered from a copy of them all, so that junk
+ * costs the store one listing every 50 ms at most, however much of it there is, and cannot crowd the CA out.
+ */
+final class SharedAnswers implements AutoCloseable {
+
+    private static final String FOLDER = "challenges/";
+    private static final int MOST = 2000;
+    private static final long SPACING_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
+    private static final long WAIT_SECONDS = 3;
+
+    /** Far longer than an order, and than clocks differ. What is older was left by a crash. */
+    private static final Duration LEFT_OVER = Duration.ofHours(1);
+
+    private final Records records;
+    private final Clock clock;
+    private final ScheduledExecutorService reader = Threads.timer("challenges");
+    private volatile Map<String, Answer> copy = Map.of();
+    private @Nullable CompletableFuture<Boolean> nextRead;
+    private long lastRead = System.nanoTime() - SPACING_NANOS;
+
+    /** Records never change, so each is read once. Used on the reader's thread alone. */
+    private Map<String, List<Answer>> byRecord = Map.of();
+
+    SharedAnswers(Records records, Clock clock) {
+        this.records = records;
+        this.clock = clock;
+    }
+
+    /** Returns the record's key. */
+    String put(List<Answer> answers) {
+        String key = FOLDER + UUID.randomUUID();
+        String lines = answers.stream()
+                .map(Answer::challenge)
+                .map(each -> String.join(" ", each.type().name(), each.name(), each.token(), each.keyAuthorization()))
+                .collect(Collectors.joining("\n"));
+        records.put(
+                key,
+                Fields.builder()
+                        .put("since", clock.instant())
+                        .put("answers", lines)
+                        .build());
+        return key;
+    }
+
+    void remove(String key) {
+        records.delete(key);
+    }
+
+    @Nullable
+    Answer known(String key) {
+        return copy.get(key);
+    }
+
+    /** Completes when the copy has all that the store had at this call, or the store has failed or taken too long. */
+    synchronized CompletableFuture<Boolean> refresh() {
+        if (nextRead == null) {
+            try {
+                reader.schedule(this::read, lastRead + SPACING_NANOS - System.nanoTime(), TimeUnit.NANOSECONDS);
+            } catch (RejectedExecutionException closed) {
+                return CompletableFuture.completedFuture(false);
+            }
+            nextRead = new CompletableFuture<Boolean>().completeOnTimeout(false, WAIT_SECONDS, TimeUnit.SECONDS);
+        }
+        return nextRead;
+    }
+
+    private void read() {
+        CompletableFuture<Boolean> waiting;
+        synchronized (this) {
+            waiting = nextRead;
+            nextRead = null;
+            lastRead = System.nanoTime();
+        }
+        try {
+            Map<String, List<Answer>> found = new HashMap<>();
+            for (String key : records.list(FOLDER, null, MOST)) {
+                List<Answer> answers = byRecord.containsKey(key) ? byRecord.get(key) : load(key);
+                if (answers.stream()
+                        .anyMatch(answer -> answer.since().plus(LEFT_OVER).isBefore(clock.instant()))) {
+                    remove(key);
+                } else {
+                    found.put(key, answers);
+                }
+            }
+            byRecord = found;
+            copy = found.values().stream()
+                    .flatMap(List::stream)
+                    .collect(Collectors.toMap(Answer::key, answer -> answer, Answer::newer));
+        } catch (StoreException e) {
+            // The lifecycle reports a store that is down; a stranger's request must not.
+        } finally {
+            if (waiting != null) {
+                waiting.complete(true);
+            }
+        }
+    }
+
+    private List<Answer> load(String key) {
+        try {
+            Stored<List<Answer>> stored = records.read(key, SharedAnswers::parse);
+            return stored == null ? List.of() : stored.value();
+        } catch (RecordLockedException newer) {
+            return List.of();
+        }
+    }
+
+    private static List<Answer> parse(Fields fields) {
+        Instant since = fields.instant("since");
+        return fields.get("answers")
+                .lines()
+                .map(line -> line.split(" "))
+                .map(words ->
+                        Answer.of(new Challenge(words[1], ChallengeType.valueOf(words[0]), words[2], words[3]), since))
+                .toList();
+    }
+
+    @Override
+    public void close() {
+        reader.shutdownNow();
+    }
+}
