@@ -1,0 +1,92 @@
+package dev.greenlock.internal.lifecycle;
+
+import dev.greenlock.Diagnosis;
+import dev.greenlock.internal.acme.CaDirectory;
+import dev.greenlock.internal.diagnosis.Diagnoser;
+import dev.greenlock.internal.name.Printable;
+import java.net.URI;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+
+/** Holds back, with {@link NotNow}, an order that may not or could not succeed. */
+final class Preflight {
+
+    private static final Duration RECHECK_DNS = Duration.ofSeconds(20);
+    private static final Duration RECHECK_TERMS = Duration.ofHours(1);
+
+    private final Context context;
+    private final Diagnoser diagnoser;
+    private final boolean enabled;
+
+    Preflight(Context context, Diagnoser diagnoser, boolean enabled) {
+        this.context = context;
+        this.diagnoser = diagnoser;
+        this.enabled = enabled;
+    }
+
+    /** Comes before any contact with the CA. */
+    void requireAgreement(Authority authority, Target target) {
+        if (agreement(authority, target).equals("false")) {
+            throw new NotNow(
+                    "nothing was ordered, since the terms of "
+                            + authority.directory().getHost() + " have not been agreed to. Read them, then set "
+                            + termsProperty(authority) + "=true"
+                            + (target.isPinned() ? "." : ", or call agreeToTerms(true) on the Site."),
+                    inAbout(RECHECK_TERMS));
+        }
+    }
+
+    /** @param first whether the site has no certificate yet; a renewal is never held back by DNS */
+    void check(Authority authority, CaDirectory directory, Target target, boolean first) {
+        String agreed = agreement(authority, target);
+        URI terms = directory.terms();
+        if (!agreed.equals("true") && (terms == null || !agreed.equals(terms.toString()))) {
+            throw new NotNow(
+                    "nothing was ordered, since the terms agreed to are " + Printable.quote(agreed)
+                            + " and the CA's are "
+                            + (terms == null ? "not published" : "now " + Printable.quote(terms.toString()))
+                            + ". Read them, then set " + termsProperty(authority) + " to their URL or to true.",
+                    inAbout(RECHECK_TERMS));
+        }
+        if (enabled && first) {
+            List<Diagnoser.Request> requests = target.namesToOrder().stream()
+                    .map(name -> request(name, target, directory.caaIdentities()))
+                    .toList();
+            requests.forEach(this::requireDns);
+            requests.forEach(diagnoser::warnInBackground);
+        }
+    }
+
+    private void requireDns(Diagnoser.Request request) {
+        for (Diagnosis.Finding finding : diagnoser.preflight(request)) {
+            if (finding.severity() == Diagnosis.Severity.BLOCKING) {
+                throw new NotNow("held back: " + finding.message(), inAbout(RECHECK_DNS));
+            }
+        }
+    }
+
+    Diagnoser.Request request(String name, Target target, List<String> caaIdentities) {
+        return new Diagnoser.Request(
+                name,
+                target.site().challenges(),
+                caaIdentities,
+                target.site().email().orElse(null),
+                context.stores().named(target.site().store().orElse(null)));
+    }
+
+    private static String agreement(Authority authority, Target target) {
+        String own = authority.settings().agreeToTerms();
+        String site = target.site().agreeToTerms().orElse("false");
+        return own == null || site.equals("false") ? site : own;
+    }
+
+    private static String termsProperty(Authority authority) {
+        String property = authority.settings().client().property();
+        return property.equals("greenlock.acme") ? "greenlock.agree-to-terms" : property + ".agree-to-terms";
+    }
+
+    private Instant inAbout(Duration delay) {
+        return Times.inAbout(delay, context.now());
+    }
+}

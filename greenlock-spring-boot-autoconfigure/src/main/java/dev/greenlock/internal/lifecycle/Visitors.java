@@ -1,0 +1,189 @@
+package dev.greenlock.internal.lifecycle;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.greenlock.CertifiedKey;
+import dev.greenlock.GreenlockException;
+import dev.greenlock.internal.name.Names;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** Takes a name to its certificate: from memory, else approve, load, and order. */
+final class Visitors implements ServerCertificates {
+
+    private static final long LONGEST_QUIET = Duration.ofHours(1).toMillis();
+    private static final long SHORTEST_QUIET = Duration.ofSeconds(1).toMillis();
+
+    private final Context context;
+    private final Sites sites;
+    private final InService inService;
+    private final Approvals approvals;
+    private final Certificates certificates;
+    private final RenewalPolicy policy;
+    private final Upkeep upkeep;
+    private final CompletableFuture<Boolean> sitesKnown;
+    private final @Nullable String defaultName;
+    private final Map<String, CompletableFuture<Optional<CertifiedKey>>> flights = new ConcurrentHashMap<>();
+
+    Visitors(
+            Context context,
+            Sites sites,
+            InService inService,
+            Approvals approvals,
+            Certificates certificates,
+            RenewalPolicy policy,
+            Upkeep upkeep,
+            CompletableFuture<Boolean> sitesKnown,
+            @Nullable String defaultName) {
+        this.context = context;
+        this.sites = sites;
+        this.inService = inService;
+        this.approvals = approvals;
+        this.certificates = certificates;
+        this.policy = policy;
+        this.upkeep = upkeep;
+        this.sitesKnown = sitesKnown;
+        this.defaultName = defaultName;
+    }
+
+    @Override
+    public @Nullable CertifiedKey inService(String name) {
+        InService.Entry entry = Names.isWildcard(name) ? null : inService.forName(name);
+        // A wildcard would match any first label, even one that is no label.
+        boolean clean =
+                entry != null && (entry.pair().info().names().contains(name) || name.equals(Names.hostOrNull(name)));
+        return clean ? usable(entry, name) : null;
+    }
+
+    private @Nullable CertifiedKey usable(InService.@Nullable Entry entry, String name) {
+        long now = context.clock().millis();
+        if (entry == null || now >= entry.usableUntil()) {
+            return null;
+        }
+        if (now >= entry.renewAt().get()) {
+            nudge(entry, name, now);
+        }
+        return entry.pair();
+    }
+
+    private void nudge(InService.Entry entry, String name, long now) {
+        long quietUntil = entry.quietUntil().get();
+        long quiet = Math.max(SHORTEST_QUIET, Math.min(LONGEST_QUIET, (entry.usableUntil() - now) / 50));
+        Target target = entry.target();
+        // Under a wildcard, the tenant that was approved first may be gone while this one is still here.
+        String asked = target.site().names().contains(name) ? target.approvedName() : name;
+        if ((now >= quietUntil || quietUntil - now > LONGEST_QUIET)
+                && !(asked != null && approvals.wasDenied(asked))
+                && entry.quietUntil().compareAndSet(quietUntil, now + quiet)) {
+            upkeep.check(target.isOnDemand() ? new Target(target.site(), target.origin(), asked) : target);
+        }
+    }
+
+    @Override
+    public CompletableFuture<Optional<CertifiedKey>> forVisitor(String name) {
+        if (Names.isIpAddress(name) && sitesKnown.isDone() && sites.listing(name) == null) {
+            return completedFuture(Optional.empty());
+        }
+        return get(name).exceptionally(error -> {
+            // An expired certificate tells the visitor more than an alert does, and our clock may be what is wrong.
+            InService.Entry old = inService.forName(name);
+            return Optional.ofNullable(old != null ? old : inService.byWildcard(name))
+                    .map(InService.Entry::pair);
+        });
+    }
+
+    /** Empty if the name is denied; fails with a {@link Setback}. */
+    CompletableFuture<Optional<CertifiedKey>> get(String name) {
+        CertifiedKey hit = usable(inService.forName(name), name);
+        if (hit != null) {
+            return completedFuture(Optional.of(hit));
+        }
+        CompletableFuture<Optional<CertifiedKey>> mine = new CompletableFuture<>();
+        CompletableFuture<Optional<CertifiedKey>> running = flights.putIfAbsent(name, mine);
+        if (running != null) {
+            return running.copy();
+        }
+        targetOf(name)
+                .thenCompose(target -> target.isPresent() ? load(target.get(), name) : denied(name))
+                .whenComplete((pair, error) -> {
+                    flights.remove(name);
+                    if (error == null) {
+                        mine.complete(pair);
+                    } else {
+                        mine.completeExceptionally(context.reports().setback(name, error, context.now(), true));
+                    }
+                });
+        return mine.copy();
+    }
+
+    CompletableFuture<Optional<Target>> targetOf(String name) {
+        boolean own = sites.listing(name) != null;
+        return (own ? completedFuture(true) : sitesKnown).thenCompose(known -> {
+            Target site = sites.covering(name);
+            return site != null ? completedFuture(Optional.of(site)) : approvals.forVisitor(name);
+        });
+    }
+
+    private CompletableFuture<Optional<CertifiedKey>> denied(String name) {
+        inService.forget(name);
+        return completedFuture(Optional.empty());
+    }
+
+    private CompletableFuture<Optional<CertifiedKey>> load(Target target, String name) {
+        InService.Entry entry = inService.covering(target.subject(), name);
+        CertifiedKey shared = entry != null && entry.target().site().equals(target.site()) ? usable(entry, name) : null;
+        if (shared != null) {
+            inService.admit(target);
+            return completedFuture(Optional.of(shared));
+        }
+        Workers workers = context.workers();
+        return workers.call(
+                        target.isOnDemand() ? workers.visitorLoads : workers.upkeep,
+                        () -> Optional.ofNullable(certificates.load(target)))
+                .thenCompose(stored -> serveOrOrder(target, name, stored.orElse(null)));
+    }
+
+    private CompletableFuture<Optional<CertifiedKey>> serveOrOrder(
+            Target target, String name, @Nullable StoredCertificate stored) {
+        Instant now = context.now();
+        if (stored != null && Lifetime.of(stored, now).end().isAfter(now)) {
+            if (Names.covers(stored.info().names(), name)) {
+                inService.admit(target);
+                upkeep.checkLoaded(target);
+                return completedFuture(Optional.of(stored.pair()));
+            }
+            if (policy.renewAt(target, stored, null, now).isAfter(now)) {
+                throw new GreenlockException("an instance with other settings left this name out of the certificate."
+                        + " Give all instances the same names.");
+            }
+        }
+        CompletableFuture<Optional<StoredCertificate>> ordered =
+                upkeep.renew(target, stored, true, false).result();
+        CertifiedKey meanwhile = usable(inService.byWildcard(name), name);
+        return meanwhile != null
+                ? completedFuture(Optional.of(meanwhile))
+                : ordered.thenApply(certificate -> certificate.map(StoredCertificate::pair));
+    }
+
+    @Override
+    public CompletableFuture<Boolean> serves(String name) {
+        return inService.forName(name) != null
+                ? completedFuture(true)
+                : targetOf(name).handle((target, error) -> error == null && target.isPresent());
+    }
+
+    @Override
+    public @Nullable String nameWithoutSni(@Nullable String localAddress) {
+        String address = localAddress == null ? null : Names.normalizeOrNull(localAddress);
+        if (address != null && sites.listing(address) != null) {
+            return address;
+        }
+        String name = defaultName != null ? defaultName : sites.defaultName();
+        return name != null && Names.isWildcard(name) ? "default" + name.substring(1) : name;
+    }
+}
