@@ -1,0 +1,34 @@
+package dev.greenlock.internal.autoconfigure;
+
+import dev.greenlock.Approval;
+import dev.greenlock.DomainApprover;
+import java.time.Clock;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
+
+/** Greenlock's entry point. */
+@AutoConfiguration
+@ConditionalOnGreenlock
+@Import({
+    StoreConfiguration.class,
+    DnsConfiguration.class,
+    LocalCaConfiguration.class,
+    EngineConfiguration.class,
+    ServerConfiguration.class
+})
+public final class GreenlockAutoConfiguration {
+
+    @Bean
+    @ConditionalOnMissingBean
+    DomainApprover greenlockDomainApprover() {
+        return request -> Approval.deny();
+    }
+
+    @Bean
+    @ConditionalOnMissingBean
+    GreenlockClock greenlockClock() {
+        return new GreenlockClock(Clock.systemUTC());
+    }
+}
