@@ -105,6 +105,8 @@ final class Api {
                 ca.switches().terms(urls),
                 "externalAccountRequired",
                 !ca.settings().externalAccounts().isEmpty(),
+                "caaIdentities",
+                List.of("ca.localhost"),
                 "profiles",
                 profiles);
         return Response.json(

@@ -1,0 +1,114 @@
+package dev.greenlock.flows;
+
+import static dev.greenlock.testing.Eventually.join;
+import static dev.greenlock.testing.Eventually.soon;
+import static dev.greenlock.testing.Eventually.steadily;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.greenlock.Approval;
+import dev.greenlock.CertificateInfo;
+import dev.greenlock.GreenlockEvent.Failed;
+import dev.greenlock.GreenlockEvent.Renewed;
+import dev.greenlock.Site;
+import dev.greenlock.localca.PlacedOrder;
+import dev.greenlock.localca.ProblemReply;
+import dev.greenlock.localca.RequestKind;
+import dev.greenlock.testing.TestApp;
+import java.security.cert.X509Certificate;
+import java.time.Duration;
+import java.time.Instant;
+import org.junit.jupiter.api.Test;
+
+class RenewalAdviceTest extends LocalCaFlow {
+
+    @Test
+    void theCaIsAskedAfterIssuanceAndAgainWhenItSaysAndItsWindowDecides() {
+        try (TestApp app = builder.domains("a.test").start()) {
+            CertificateInfo first = inService(app, "a.test");
+            soon().until(() -> requests(RequestKind.RENEWAL_INFO) == 1);
+            Instant start = clock.instant().plus(Duration.ofDays(2));
+            ca.faults().renewalWindow(first.chain().get(0), start, start.plus(Duration.ofDays(1)));
+
+            clock.advance(Duration.ofHours(5));
+            steadily().until(() -> requests(RequestKind.RENEWAL_INFO) == 1);
+            clock.advance(Duration.ofHours(2));
+            soon().until(() ->
+                    app.greenlock().status().get(0).renewAt().orElseThrow().isBefore(start.plus(Duration.ofDays(1))));
+            Instant chosen = app.greenlock().status().get(0).renewAt().orElseThrow();
+            assertThat(chosen).isAfterOrEqualTo(start.minusSeconds(1));
+
+            clock.moveTo(chosen.minusSeconds(600));
+            steadily().until(() -> ca.orders().size() == 1);
+            assertThat(app.greenlock().status().get(0).renewAt()).contains(chosen);
+            clock.moveTo(chosen.plusSeconds(2));
+            app.awaitEvent(Renewed.class, "a.test");
+            assertThat(ca.orders().get(1).replaces()).isEqualTo(first.chain().get(0));
+        }
+    }
+
+    @Test
+    void aPastWindowMeansNowEvenWithRenewWithinAndAnInvalidOneIsIgnored() {
+        try (TestApp app = builder.domains("a.test")
+                .properties("greenlock.renewal.renew-within=10d")
+                .start()) {
+            X509Certificate first = inService(app, "a.test").chain().get(0);
+            soon().until(() -> requests(RequestKind.RENEWAL_INFO) == 1);
+            Instant past = clock.instant().minusSeconds(7200);
+
+            ca.faults().renewalWindow(first, past, past);
+            clock.advance(Duration.ofHours(7));
+            soon().until(() -> requests(RequestKind.RENEWAL_INFO) == 2);
+            steadily().until(() -> ca.orders().size() == 1);
+
+            ca.faults().renewalWindow(first, past, past.plusSeconds(60));
+            clock.advance(Duration.ofHours(7));
+            app.awaitEvent(Renewed.class, "a.test");
+        }
+    }
+
+    @Test
+    void aRefusedReplacesIsOrderedAgainWithoutIt() {
+        try (TestApp app = builder.domains("a.test").start()) {
+            inService(app, "a.test");
+            ca.faults()
+                    .reply(ProblemReply.of(409, "alreadyReplaced", "done before")
+                            .on(RequestKind.NEW_ORDER)
+                            .times(1));
+
+            clock.advance(Duration.ofDays(70));
+
+            app.awaitEvent(Renewed.class, "a.test");
+            assertThat(ca.orders().get(1).replaces()).isNull();
+            assertThat(app.events(Failed.class)).isEmpty();
+        }
+    }
+
+    @Test
+    void aProfileIsKeptAcrossRenewalsAndRestarts() {
+        try (TestApp app = builder.approver(request -> Approval.deny()).start()) {
+            join(app.greenlock()
+                    .add(Site.builder("a.test").profile("shortlived").build()));
+        }
+        clock.advance(Duration.ofHours(100));
+        try (TestApp app = builder.start()) {
+            CertificateInfo renewed = app.awaitEvent(Renewed.class, "a.test").certificate();
+
+            assertThat(ca.orders()).extracting(PlacedOrder::profile).containsExactly("shortlived", "shortlived");
+            assertThat(Duration.between(renewed.notBefore(), renewed.notAfter()))
+                    .isBetween(Duration.ofHours(159), Duration.ofHours(160));
+        }
+    }
+
+    @Test
+    void theUserAgentNamesTheLibraryAndTheApplication() {
+        try (TestApp app = builder.domains("a.test")
+                .properties("spring.application.name=My Shop")
+                .start()) {
+            inService(app, "a.test");
+
+            assertThat(ca.requests())
+                    .isNotEmpty()
+                    .allMatch(request -> request.userAgent().matches("greenlock-spring-boot/\\S+ My-Shop"));
+        }
+    }
+}
