@@ -16,7 +16,7 @@ import java.lang.reflect.Method;
 import java.time.Duration;
 import java.util.stream.Stream;
 import org.springframework.beans.factory.ObjectProvider;
-import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.boot.tomcat.servlet.TomcatServletWebServerFactory;
@@ -52,13 +52,15 @@ class ServerConfiguration {
         return new Parking(wait, onDemand.getMaxWaiting(), clock.clock());
     }
 
-    /** In a WAR, Boot's server context finds a servlet container around it and starts no server. */
+    /** In a WAR, Boot's server context is given a servlet context from the start, and makes no server of its own. */
     @Bean
-    SmartInitializingSingleton greenlockWarCheck(ApplicationContext context) {
-        return () -> {
+    static BeanFactoryPostProcessor greenlockWarCheck(ApplicationContext context) {
+        return beans -> {
             // By name, because the context's class has one package in Boot 3.5 and another in Boot 4.
-            Method server = ReflectionUtils.findMethod(context.getClass(), "getWebServer");
-            if (server != null && ReflectionUtils.invokeMethod(server, context) == null) {
+            Method servletContext = ReflectionUtils.findMethod(context.getClass(), "getServletContext");
+            if (ReflectionUtils.findMethod(context.getClass(), "getWebServer") != null
+                    && servletContext != null
+                    && ReflectionUtils.invokeMethod(servletContext, context) != null) {
                 throw new SettingException(
                         "Greenlock supports only embedded Tomcat, and this application is deployed as a WAR in a"
                                 + " container that owns the ports.",

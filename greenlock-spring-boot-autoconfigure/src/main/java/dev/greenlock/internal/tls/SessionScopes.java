@@ -11,8 +11,8 @@ import java.util.concurrent.atomic.AtomicLong;
  */
 final class SessionScopes {
 
-    /** A ticket has 255 bytes for the whole label. */
-    private static final int LONGEST_NAME = 200;
+    /** A ticket has one byte for the label's length, and Java 17 reads some such bytes as signed. */
+    private static final int LONGEST_NAME = 90;
 
     private final long periodMillis;
     private final Clock clock;

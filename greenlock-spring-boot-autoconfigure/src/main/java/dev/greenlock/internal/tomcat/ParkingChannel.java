@@ -38,10 +38,10 @@ final class ParkingChannel extends SecureNioChannel {
     private static final byte[] USE_HTTPS = """
             HTTP/1.1 400 Bad Request\r
             Content-Type: text/plain\r
-            Content-Length: 42\r
+            Content-Length: 43\r
             Connection: close\r
             \r
-            This port speaks HTTPS. Use https:// here
+            This port speaks HTTPS. Use https:// here.
             """.getBytes(US_ASCII);
 
     private final GreenlockEndpoint endpoint;

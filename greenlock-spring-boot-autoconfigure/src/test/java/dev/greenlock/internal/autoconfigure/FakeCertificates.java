@@ -11,6 +11,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 
 /** The lifecycle and the challenges as a web server sees them, with the test deciding what happens when. */
 final class FakeCertificates implements ServerCertificates {
@@ -22,10 +23,13 @@ final class FakeCertificates implements ServerCertificates {
     final Map<String, CompletableFuture<Boolean>> approvals = new ConcurrentHashMap<>();
     final Map<String, String> httpAnswers = new ConcurrentHashMap<>();
     final Map<String, CompletableFuture<Optional<CertifiedKey>>> alpnAnswers = new ConcurrentHashMap<>();
+    /** Pairs that every visitor has to load, on another thread. */
+    final Map<String, CertifiedKey> stored = new ConcurrentHashMap<>();
+
     final Set<String> visited = ConcurrentHashMap.newKeySet();
-    final Set<String> askedIfServed = ConcurrentHashMap.newKeySet();
     volatile String defaultName;
     volatile String lastLocalAddress;
+    volatile Consumer<String> afterLookUp = name -> {};
 
     private final Map<String, CompletableFuture<Optional<CertifiedKey>>> orders = new ConcurrentHashMap<>();
 
@@ -67,19 +71,23 @@ final class FakeCertificates implements ServerCertificates {
 
     @Override
     public CertifiedKey inService(String name) {
-        return inService.get(name);
+        CertifiedKey pair = inService.get(name);
+        afterLookUp.accept(name);
+        return pair;
     }
 
     @Override
     public CompletableFuture<Optional<CertifiedKey>> forVisitor(String name) {
         visited.add(name);
+        if (stored.containsKey(name)) {
+            return CompletableFuture.supplyAsync(() -> Optional.of(stored.get(name)));
+        }
         var order = orders.get(name);
         return order != null ? order : CompletableFuture.completedFuture(Optional.ofNullable(inService.get(name)));
     }
 
     @Override
     public CompletableFuture<Boolean> serves(String name) {
-        askedIfServed.add(name);
         return approvals.getOrDefault(name, CompletableFuture.completedFuture(inService.containsKey(name)));
     }
 

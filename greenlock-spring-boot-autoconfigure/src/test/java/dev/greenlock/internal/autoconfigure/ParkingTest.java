@@ -128,6 +128,24 @@ class ParkingTest {
     }
 
     @Test
+    void aCertificateThatArrivesJustAsItsVisitorParksIsNotMissed() throws Exception {
+        try (ServerApp busy = ServerApp.start("greenlock.on-demand.wait=5m")) {
+            CertifiedKey pair = CA.issue("stored.test");
+            busy.certificates.stored.put("stored.test", pair);
+            for (int round = 0; round < 15; round++) {
+                List<Future<X509Certificate>> visits = new ArrayList<>();
+                for (int i = 0; i < 8; i++) {
+                    visits.add(visit(busy, CLIENT.protocols(i % 2 == 0 ? "TLSv1.3" : "TLSv1.2"), "stored.test"));
+                }
+                for (Future<X509Certificate> visit : visits) {
+                    assertThat(visit.get(60, SECONDS)).isEqualTo(pair.chain().get(0));
+                }
+            }
+            awaitParked(busy, 0);
+        }
+    }
+
+    @Test
     void whenTheWaitRunsOutTheVisitorGetsAnAlert() {
         try (ServerApp hasty = ServerApp.start("greenlock.on-demand.wait=200ms")) {
             hasty.certificates.order("slow.test");

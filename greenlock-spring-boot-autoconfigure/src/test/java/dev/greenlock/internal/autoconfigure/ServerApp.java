@@ -1,6 +1,7 @@
 package dev.greenlock.internal.autoconfigure;
 
 import dev.greenlock.internal.lifecycle.ServerCertificates;
+import dev.greenlock.internal.support.SettingException;
 import dev.greenlock.internal.tls.AlpnAnswers;
 import dev.greenlock.internal.tls.Parking;
 import dev.greenlock.internal.web.HttpAnswers;
@@ -56,6 +57,21 @@ final class ServerApp implements AutoCloseable {
     ServerApp run(String... properties) {
         context = application.run(Stream.of(properties).map(text -> "--" + text).toArray(String[]::new));
         return this;
+    }
+
+    /** The setting that a start-up fails on. */
+    static SettingException mistake(Runnable start) {
+        try {
+            start.run();
+        } catch (RuntimeException failure) {
+            for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+                if (cause instanceof SettingException mistake) {
+                    return mistake;
+                }
+            }
+            throw failure;
+        }
+        throw new AssertionError("The application started.");
     }
 
     int https() {
