@@ -26,6 +26,7 @@
   <modules>
     <module>greenlock-local-ca</module>
     <module>greenlock-spring-boot-autoconfigure</module>
+    <module>greenlock-spring-boot3</module>
     <module>greenlock-spring-boot-starter</module>
     <module>sample-app</module>
   </modules>
