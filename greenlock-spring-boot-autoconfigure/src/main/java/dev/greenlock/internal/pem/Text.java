@@ -1,6 +1,5 @@
 package dev.greenlock.internal.pem;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -8,7 +7,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.util.Arrays;
 
@@ -30,29 +28,22 @@ public final class Text {
         return bytes;
     }
 
-    /** Takes UTF-8, UTF-16 and UTF-32, with or without a byte-order mark. Every line of the result ends in LF. */
+    /**
+     * Takes UTF-8, UTF-16 and UTF-32, with or without a byte-order mark. Every line of the result ends in LF. A code
+     * page is not guessed at: its letters become U+FFFD, which is harmless in a comment and invalid in a name.
+     */
     public static String decode(byte[] bytes) {
         requireAtMost(bytes, MAX_BYTES);
         // Marks go wherever they are: joining two files leaves one in the middle.
-        return characters(bytes).replace("\uFEFF", "").replace("\r\n", "\n").replace('\r', '\n');
+        return new String(bytes, charsetOf(bytes))
+                .replace("\uFEFF", "")
+                .replace("\r\n", "\n")
+                .replace('\r', '\n');
     }
 
     private static void requireAtMost(byte[] bytes, int maxBytes) {
         if (bytes.length > maxBytes) {
             throw new PemException("it is larger than " + (maxBytes >> 20) + " MB");
-        }
-    }
-
-    private static String characters(byte[] bytes) {
-        Charset charset = charsetOf(bytes);
-        if (!charset.equals(UTF_8)) {
-            return new String(bytes, charset);
-        }
-        try {
-            return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
-        } catch (CharacterCodingException e) {
-            // An editor's "ANSI". A UTF-8 mark may still lead it, or a character may be cut at the end.
-            return new String(bytes, ISO_8859_1).replace("\u00EF\u00BB\u00BF", "");
         }
     }
 
