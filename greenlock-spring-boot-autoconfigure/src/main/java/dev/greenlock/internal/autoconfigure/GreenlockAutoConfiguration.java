@@ -16,6 +16,7 @@ import org.springframework.context.annotation.Import;
     DnsConfiguration.class,
     LocalCaConfiguration.class,
     EngineConfiguration.class,
+    FilesConfiguration.class,
     ServerConfiguration.class
 })
 public final class GreenlockAutoConfiguration {

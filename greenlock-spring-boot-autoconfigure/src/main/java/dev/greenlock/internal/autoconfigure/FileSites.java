@@ -1,0 +1,91 @@
+package dev.greenlock.internal.autoconfigure;
+
+import dev.greenlock.Site;
+import dev.greenlock.internal.files.PemSite;
+import dev.greenlock.internal.files.sites.SitesFile;
+import dev.greenlock.internal.name.Names;
+import dev.greenlock.internal.name.Printable;
+import dev.greenlock.internal.support.SettingException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Every configured site, with the files read. Made from the properties alone, so it is there before any store is. */
+final class FileSites {
+
+    private final List<Site> inProperties = new ArrayList<>();
+    private final List<PemSite> pemSites = new ArrayList<>();
+    private final @Nullable SitesFile sitesFile;
+
+    FileSites(GreenlockProperties properties) {
+        addManaged(properties.getDomains());
+        for (int i = 0; i < properties.getSites().size(); i++) {
+            SiteProperties site = properties.getSites().get(i);
+            String certificate = Checked.text(site.getCertificate());
+            if (certificate == null) {
+                addManaged(site.getDomains());
+            } else {
+                PemSite files = new PemSite(
+                        "greenlock.sites[" + i + "]", certificate, site.getPrivateKey(), site.getPrivateKeyPassword());
+                requireCovered(files, site.getDomains());
+                pemSites.add(files);
+            }
+        }
+        String location = Checked.text(properties.getSitesFile());
+        sitesFile = location == null ? null : new SitesFile(location);
+    }
+
+    /** An invalid name is reported where these sites are registered. */
+    private void addManaged(List<String> domains) {
+        List<String> names = domains.stream()
+                .map(Names::normalizeOrNull)
+                .filter(Objects::nonNull)
+                .toList();
+        if (!names.isEmpty()) {
+            inProperties.add(Site.builder(names).build());
+        }
+    }
+
+    private static void requireCovered(PemSite site, List<String> domains) {
+        for (String domain : domains) {
+            String name = Names.normalizeOrNull(domain);
+            List<String> names = site.current().info().names();
+            if (!domain.isBlank() && (name == null || !Names.covers(names, name))) {
+                throw new SettingException(
+                        site.property() + ".domains has " + Printable.quote(domain) + ", but its certificate is for "
+                                + String.join(", ", names) + ".",
+                        "Remove the domains: a certificate from files is served for its own names.");
+            }
+        }
+    }
+
+    List<PemSite> pemSites() {
+        return pemSites;
+    }
+
+    @Nullable
+    SitesFile sitesFile() {
+        return sitesFile;
+    }
+
+    /** The sites whose certificates we obtain; only their names are complete. */
+    List<Site> managed() {
+        return Stream.concat(inProperties.stream(), sitesFile == null ? Stream.empty() : sitesFile.sites().stream())
+                .toList();
+    }
+
+    List<String> namesInFiles() {
+        return pemSites.stream()
+                .flatMap(site -> site.current().info().names().stream())
+                .toList();
+    }
+
+    List<String> subjects() {
+        return Stream.concat(
+                        managed().stream().map(Site::subject),
+                        pemSites.stream().flatMap(site -> site.subjects().stream()))
+                .toList();
+    }
+}

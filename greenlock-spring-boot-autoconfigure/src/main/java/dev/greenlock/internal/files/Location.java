@@ -1,0 +1,168 @@
+package dev.greenlock.internal.files;
+
+import dev.greenlock.internal.name.Printable;
+import dev.greenlock.internal.pem.PemException;
+import dev.greenlock.internal.pem.Text;
+import dev.greenlock.internal.support.SettingException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.springframework.core.io.ByteArrayResource;
+import org.springframework.core.io.ClassPathResource;
+import org.springframework.core.io.FileSystemResource;
+import org.springframework.core.io.Resource;
+import org.springframework.util.StringUtils;
+
+/** A file that a property names. Its errors name the property, the file and the cause. */
+public final class Location {
+
+    private static final Pattern URL = Pattern.compile("[a-zA-Z][a-zA-Z0-9+.-]+://.*");
+    private static final Pattern BASE64 = Pattern.compile("[A-Za-z0-9+/=\\s]{100,}");
+
+    private final String property;
+    private final String shown;
+    private final Resource resource;
+    private final @Nullable Path path;
+
+    private Location(String property, String shown, Resource resource, @Nullable Path path) {
+        this.property = property;
+        this.shown = shown;
+        this.resource = resource;
+        this.path = path;
+    }
+
+    /** Takes a path, a {@code file:} or {@code classpath:} location or, as Boot's bundles do, the PEM itself. */
+    public static Location of(String property, String value) {
+        String text = value.strip();
+        if (text.contains("-----BEGIN")) {
+            return new Location(
+                    property, "PEM text", new ByteArrayResource(text.getBytes(StandardCharsets.UTF_8)), null);
+        }
+        if (text.startsWith("classpath:")) {
+            Resource resource = new ClassPathResource(text.substring("classpath:".length()));
+            try {
+                Path file = resource.isFile() ? resource.getFile().toPath() : null;
+                return new Location(property, Printable.quote(text), resource, file);
+            } catch (IOException e) {
+                return new Location(property, Printable.quote(text), resource, null);
+            }
+        }
+        Path path = path(property, text);
+        if (BASE64.matcher(text).matches() && !Files.exists(path)) {
+            // Not shown: it may well be a key.
+            throw new SettingException(property + " looks like Base64, and no file has that name.", "Give a path.");
+        }
+        return of(property, path);
+    }
+
+    public static Location of(String property, Path path) {
+        return new Location(property, Printable.quote(path.toString()), new FileSystemResource(path), path);
+    }
+
+    /** An absolute path from a path, which may begin with {@code ~}, or from a {@code file:} location. */
+    public static Path path(String property, String value) {
+        String text = value.strip();
+        try {
+            if (text.startsWith("file:")) {
+                text = text.replaceFirst("^file:(//(localhost)?(?=/))?", "").replaceFirst("^/(?=[A-Za-z]:)", "");
+                text = text.matches(".*%\\p{XDigit}{2}.*") ? StringUtils.uriDecode(text, StandardCharsets.UTF_8) : text;
+            } else if (text.startsWith("classpath:") || URL.matcher(text).matches()) {
+                throw new SettingException(
+                        property + " is a " + text.substring(0, text.indexOf(':')) + ": location, which it cannot be.",
+                        "Give a path on this machine.");
+            }
+            if (text.equals("~") || text.startsWith("~/") || text.startsWith("~\\")) {
+                text = System.getProperty("user.home") + text.substring(1);
+            }
+            return Path.of(text).toAbsolutePath();
+        } catch (IllegalArgumentException e) {
+            throw new SettingException(
+                    property + " is " + Printable.quote(value) + ", which is not a path.", "Correct it.");
+        }
+    }
+
+    /** The whole file, links followed. */
+    public byte[] read(int maxBytes) {
+        try {
+            // Opening a pipe would block for ever.
+            if (path != null
+                    && !Files.readAttributes(path, BasicFileAttributes.class).isRegularFile()) {
+                throw problem(Files.isDirectory(path) ? "it is a folder" : "it is not a regular file", "Name a file.");
+            }
+            if (path == null && !resource.exists()) {
+                throw problem("it is not on the class path", "Correct the location.");
+            }
+            try (InputStream in = path == null ? resource.getInputStream() : Files.newInputStream(path)) {
+                return Text.read(in, maxBytes);
+            }
+        } catch (PemException e) {
+            throw problem(e.getMessage(), "Check that it is the right file.");
+        } catch (IOException e) {
+            throw problem(e);
+        }
+    }
+
+    /** Differs after nearly any change, and costs one system call. Null where it cannot be had. */
+    @Nullable
+    Object stamp() {
+        if (path == null) {
+            return shown;
+        }
+        try {
+            // The change time tells even of a copy that keeps the size and the modification time.
+            boolean unix = path.getFileSystem().supportedFileAttributeViews().contains("unix");
+            return Files.readAttributes(path, (unix ? "unix:ctime," : "") + "fileKey,size,lastModifiedTime");
+        } catch (IOException e) {
+            return null;
+        }
+    }
+
+    /** The cause is a clause such as "it is empty"; the remedy is a sentence. */
+    public SettingException problem(String cause, String remedy) {
+        return problem(cause, remedy, null);
+    }
+
+    public SettingException problem(IOException error) {
+        String remedy = error instanceof AccessDeniedException
+                ? "Give the user " + Printable.quote(System.getProperty("user.name"))
+                        + " access to it, to the folders above it and to what it links to."
+                : "Correct the path, or put it there.";
+        boolean dangling = error instanceof NoSuchFileException && path != null && Files.isSymbolicLink(path);
+        return problem(dangling ? "it is a link to something that does not exist" : describe(error), remedy, error);
+    }
+
+    private SettingException problem(String cause, String remedy, @Nullable Throwable error) {
+        return new SettingException(property + ": " + shown + " cannot be used: " + cause + ".", remedy, error);
+    }
+
+    /** The JDK's own message is often the path alone. */
+    public static String describe(IOException error) {
+        if (error instanceof NoSuchFileException) {
+            return "it does not exist";
+        }
+        if (error instanceof AccessDeniedException) {
+            return "permission is denied";
+        }
+        if (error instanceof FileSystemException system) {
+            return system.getReason() == null ? error.getClass().getSimpleName() : Printable.line(system.getReason());
+        }
+        return Printable.cause(error);
+    }
+
+    public String property() {
+        return property;
+    }
+
+    @Override
+    public String toString() {
+        return shown;
+    }
+}
