@@ -148,6 +148,38 @@ public final class Pebble implements AutoCloseable {
                 .POST(HttpRequest.BodyPublishers.ofString(JsonUtil.toJson(arguments))));
     }
 
+    public void addA(String name, String address) {
+        dns("add-a", Map.of("host", name + ".", "addresses", List.of(address)));
+    }
+
+    public void clearA(String name) {
+        dns("clear-a", Map.of("host", name + "."));
+    }
+
+    public void addTxt(String name, String value) {
+        dns("set-txt", Map.of("host", name + ".", "value", value));
+    }
+
+    public void clearTxt(String name) {
+        dns("clear-txt", Map.of("host", name + "."));
+    }
+
+    public void setCname(String name, String target) {
+        dns("set-cname", Map.of("host", name + ".", "target", target + "."));
+    }
+
+    public void clearCname(String name) {
+        dns("clear-cname", Map.of("host", name + "."));
+    }
+
+    public void addCaa(String name, String tag, String value) {
+        dns("add-caa", Map.of("host", name + ".", "policies", List.of(Map.of("tag", tag, "value", value))));
+    }
+
+    public void clearCaa(String name) {
+        dns("clear-caa", Map.of("host", name + "."));
+    }
+
     public long orders() {
         return count("Added order ");
     }

@@ -88,6 +88,11 @@ public final class AcmeClient implements AutoCloseable {
     }
 
     public CertifiedKey order(AcmeAccount account, OrderRequest request) {
+        return order(account, request, PHASE_LIMIT);
+    }
+
+    /** @param phaseLimit for each of placing, validating, finalizing and downloading */
+    CertifiedKey order(AcmeAccount account, OrderRequest request, Duration phaseLimit) {
         Set<String> profiles = directory().profiles();
         if (request.profile() != null && !profiles.contains(request.profile())) {
             throw new AcmeException(
@@ -99,8 +104,9 @@ public final class AcmeClient implements AutoCloseable {
                                     : ", or set it to one of " + Printable.line(new TreeSet<>(profiles).toString()))
                             + ".");
         }
-        Chains chains = new Chains(wire, problems, ca.preferredChain());
-        return new Order(wire, problems, chains, account, request, new Pace(clock, PHASE_LIMIT)).run();
+        Pace pace = new Pace(clock, phaseLimit);
+        Chains chains = new Chains(wire, problems, pace, ca.preferredChain());
+        return new Order(wire, problems, chains, account, request, pace).run();
     }
 
     /** Null if the CA gives no such advice. */

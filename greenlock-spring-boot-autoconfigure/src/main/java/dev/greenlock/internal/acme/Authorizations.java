@@ -7,6 +7,7 @@ import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.shredzone.acme4j.Problem;
 import org.shredzone.acme4j.Status;
@@ -15,7 +16,10 @@ import org.shredzone.acme4j.toolbox.JSON;
 import org.shredzone.acme4j.toolbox.JSONBuilder;
 import org.shredzone.acme4j.toolbox.JoseUtils;
 
-/** Proves control of one order's names. All are set going before any is polled, so the CA checks them in parallel. */
+/**
+ * Proves control of one order's names. All are set going before any is polled, so the CA checks them in parallel. One
+ * that is never tried is left pending: Let's Encrypt counts deactivating it as a failed validation.
+ */
 final class Authorizations {
 
     /** @param started whether the CA is validating already, for an order that was cut short */
@@ -39,8 +43,7 @@ final class Authorizations {
 
     void complete(List<URI> urls) {
         List<Pending> pending = urls.stream()
-                .flatMap(url ->
-                        wire.post(Step.AUTHORIZATION, account, url, null, reply -> read(url, reply.json())).stream())
+                .flatMap(url -> post(url, null, reply -> read(url, reply.json())).stream())
                 .toList();
         if (pending.isEmpty()) {
             return;
@@ -49,15 +52,18 @@ final class Authorizations {
         try (Presented presented = request.solver().present(challenges)) {
             request.listener()
                     .beforeValidation(challenges.stream().map(Challenge::name).toList());
+            pace.begin(presented.fetched());
             for (Pending each : pending) {
                 if (!each.started()) {
-                    pace.note(wire.post(
-                            Step.AUTHORIZATION, account, each.challengeUrl(), new JSONBuilder(), reply -> reply));
+                    pace.note(post(each.challengeUrl(), new JSONBuilder(), reply -> reply));
                 }
             }
-            pace.begin(presented.fetched());
             awaitAll(new ArrayList<>(pending));
         }
+    }
+
+    private <T> T post(URI url, @Nullable JSONBuilder claims, Function<Reply, T> reader) {
+        return pace.persist(Step.AUTHORIZATION, () -> wire.post(Step.AUTHORIZATION, account, url, claims, reader));
     }
 
     /** Empty if the CA still trusts an earlier validation. */
@@ -106,7 +112,7 @@ final class Authorizations {
         pace.await(Step.AUTHORIZATION);
         while (!open.isEmpty()) {
             Pending next = open.get(0);
-            Verdict verdict = wire.post(Step.AUTHORIZATION, account, next.url(), null, reply -> verdict(next, reply));
+            Verdict verdict = post(next.url(), null, reply -> verdict(next, reply));
             if (verdict.status() == Status.PENDING) {
                 pace.await(Step.AUTHORIZATION);
                 continue;

@@ -16,22 +16,22 @@ import org.jspecify.annotations.Nullable;
 /** Downloads an order's chain, the preferred one if the CA has it, and checks that it is the one ordered. */
 final class Chains {
 
-    private static final int TRIES = 3;
-
     private record Download(List<X509Certificate> chain, List<URI> alternates) {}
 
     private final Wire wire;
     private final Problems problems;
+    private final Pace pace;
     private final @Nullable String preferred;
 
-    Chains(Wire wire, Problems problems, @Nullable String preferred) {
+    Chains(Wire wire, Problems problems, Pace pace, @Nullable String preferred) {
         this.wire = wire;
         this.problems = problems;
+        this.pace = pace;
         this.preferred = preferred;
     }
 
     CertifiedKey download(AcmeAccount account, URI url, PrivateKey key, List<String> names) {
-        Download first = persist(account, url, key, names);
+        Download first = pace.persist(Step.DOWNLOAD, () -> fetch(account, url, key, names));
         if (preferred != null && !endsAtPreferred(first.chain())) {
             for (URI alternate : first.alternates()) {
                 try {
@@ -46,19 +46,6 @@ final class Chains {
             }
         }
         return CertifiedKey.of(key, first.chain());
-    }
-
-    /** The certificate exists and has been counted, so one broken connection must not lose it. */
-    private Download persist(AcmeAccount account, URI url, PrivateKey key, List<String> names) {
-        for (int tries = 1; ; tries++) {
-            try {
-                return fetch(account, url, key, names);
-            } catch (AcmeException e) {
-                if (tries == TRIES || e.kind() != AcmeException.Kind.UNAVAILABLE || e.retryAfter() != null) {
-                    throw e;
-                }
-            }
-        }
     }
 
     private Download fetch(AcmeAccount account, URI url, PrivateKey key, List<String> names) {

@@ -1,16 +1,15 @@
 package dev.greenlock.internal.acme;
 
-import dev.greenlock.internal.support.HttpClients;
-import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.math.BigInteger;
 import java.net.URI;
-import java.net.URISyntaxException;
 import java.net.URL;
 import java.net.http.HttpHeaders;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.charset.StandardCharsets;
+import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZonedDateTime;
@@ -26,45 +25,34 @@ import org.shredzone.acme4j.Session;
 import org.shredzone.acme4j.connector.DefaultConnection;
 import org.shredzone.acme4j.connector.HttpConnector;
 
-/** One request through acme4j, bounded in size and time, whose status and headers outlive an error. */
+/** One request through acme4j, whose status and headers outlive an error. */
 final class Exchange extends DefaultConnection {
 
-    private static final int MAX_BODY = 1 << 20;
+    private static final BigInteger LONGEST_WAIT_SECONDS =
+            BigInteger.valueOf(Duration.ofDays(365).toSeconds());
     private static final int MAX_ALTERNATES = 5;
     private static final Pattern ALTERNATE = Pattern.compile("<([^>]*)>\\s*;\\s*rel=\"?alternate\"?");
 
-    private final String userAgent;
-    private final Duration timeout;
+    private final Transport transport;
+    private final Clock clock;
     private @Nullable HttpResponse<InputStream> last;
 
-    Exchange(HttpConnector connector, String userAgent, Duration timeout) {
-        super(connector);
-        this.userAgent = userAgent;
-        this.timeout = timeout;
+    Exchange(Session session, Transport transport, Clock clock) throws IOException {
+        super(new HttpConnector(session.networkSettings(), transport.client()));
+        this.transport = transport;
+        this.clock = clock;
     }
 
     @Override
     protected void sendRequest(Session session, URL url, Consumer<HttpRequest.Builder> body) throws IOException {
-        if (!url.getProtocol().equals("https")) {
-            throw new IOException("the CA named an address that is not https");
-        }
         last = null;
-        try {
-            HttpRequest.Builder request = HttpRequest.newBuilder(url.toURI())
-                    .header("User-Agent", userAgent)
-                    .timeout(timeout);
-            body.accept(request);
-            last = httpClient.send(
-                    request.build(),
-                    head -> HttpResponse.BodySubscribers.mapping(
-                            HttpClients.bounded(MAX_BODY, timeout), ByteArrayInputStream::new));
-            lastResponse = last;
-        } catch (URISyntaxException e) {
-            throw new IOException(e);
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new IOException("interrupted", e);
+        if (!url.getProtocol().equals("https")) {
+            throw new IllegalArgumentException("it names an address that is not https");
         }
+        HttpRequest.Builder request = HttpRequest.newBuilder(URI.create(url.toString()));
+        body.accept(request);
+        last = transport.send(request);
+        lastResponse = last;
     }
 
     /** acme4j's own throws on a value that it cannot read, and so loses the problem that came with it. */
@@ -75,6 +63,11 @@ final class Exchange extends DefaultConnection {
 
     int status() {
         return last == null ? 0 : last.statusCode();
+    }
+
+    /** Whether the last answer was to the request for a nonce that went before the real one. */
+    boolean endedAtNonce() {
+        return last != null && last.request().method().equals("HEAD");
     }
 
     Reply reply() throws IOException {
@@ -95,24 +88,31 @@ final class Exchange extends DefaultConnection {
     /** A date is measured against the CA's own clock, so that ours may be wrong. */
     @Nullable
     Duration retryAfter() {
-        HttpResponse<InputStream> response = last;
-        String value = response == null
-                ? ""
-                : response.headers().firstValue("Retry-After").orElse("").strip();
-        if (response == null || value.matches("\\d{1,12}")) {
-            return value.isEmpty() ? null : Duration.ofSeconds(Long.parseLong(value));
-        }
-        try {
-            Instant now =
-                    response.headers().firstValue("Date").map(Exchange::date).orElseGet(Instant::now);
-            Duration wait = Duration.between(now, date(value));
-            return wait.isNegative() ? Duration.ZERO : wait;
-        } catch (DateTimeParseException absentOrUnreadable) {
+        if (last == null) {
             return null;
         }
+        String value = last.headers().firstValue("Retry-After").orElse("").strip();
+        if (value.matches("\\d{1,100}")) {
+            return capped(new BigInteger(value));
+        }
+        Instant now = last.headers().firstValue("Date").flatMap(Exchange::date).orElseGet(clock::instant);
+        return date(value)
+                .map(until ->
+                        capped(BigInteger.valueOf(Duration.between(now, until).toSeconds())))
+                .orElse(null);
     }
 
-    private static Instant date(String text) {
-        return ZonedDateTime.parse(text, DateTimeFormatter.RFC_1123_DATE_TIME).toInstant();
+    private static Duration capped(BigInteger seconds) {
+        return Duration.ofSeconds(
+                seconds.max(BigInteger.ZERO).min(LONGEST_WAIT_SECONDS).longValue());
+    }
+
+    private static Optional<Instant> date(String text) {
+        try {
+            return Optional.of(ZonedDateTime.parse(text, DateTimeFormatter.RFC_1123_DATE_TIME)
+                    .toInstant());
+        } catch (DateTimeParseException absentOrUnreadable) {
+            return Optional.empty();
+        }
     }
 }

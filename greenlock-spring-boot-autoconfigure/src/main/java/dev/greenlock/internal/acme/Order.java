@@ -1,13 +1,10 @@
 package dev.greenlock.internal.acme;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
-
 import dev.greenlock.CertifiedKey;
 import dev.greenlock.internal.acme.AcmeException.Kind;
 import dev.greenlock.internal.name.Names;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.net.InetAddress;
 import java.net.URI;
 import java.security.KeyPair;
 import java.security.cert.X509Certificate;
@@ -20,6 +17,7 @@ import org.shredzone.acme4j.connector.Resource;
 import org.shredzone.acme4j.toolbox.JSON;
 import org.shredzone.acme4j.toolbox.JSONBuilder;
 import org.shredzone.acme4j.util.CSRBuilder;
+import org.xbill.DNS.Address;
 
 /** One order, from placing it to its certificate. Used by one thread. */
 final class Order {
@@ -29,7 +27,12 @@ final class Order {
             Status status,
             List<URI> authorizations,
             URI finalizeUrl,
-            @Nullable URI certificate) {}
+            @Nullable URI certificate) {
+
+        boolean isFinalized() {
+            return status == Status.PROCESSING || status == Status.VALID;
+        }
+    }
 
     private final Wire wire;
     private final Problems problems;
@@ -49,10 +52,13 @@ final class Order {
 
     CertifiedKey run() {
         State order = place();
-        if (order.status() == Status.PROCESSING || order.status() == Status.VALID) {
+        if (order.isFinalized()) {
             // Finalized by a run that was cut short, whose key is lost. Once it is done, the CA makes a new one.
             await(order, Status.PROCESSING, Step.ORDER);
             order = place();
+        }
+        if (order.isFinalized()) {
+            throw problems.garbage(Step.ORDER, "it hands back an order that is finalized already");
         }
         if (order.status() == Status.PENDING) {
             new Authorizations(wire, problems, account, request, pace).complete(order.authorizations());
@@ -60,17 +66,19 @@ final class Order {
         KeyPair keys = request.keys().get();
         JSONBuilder csr = new JSONBuilder().putBase64("csr", csr(keys));
         request.listener().beforeFinalize();
+        pace.begin();
         URI certificate = await(finalizeOrder(order, csr), Status.PROCESSING, Step.FINALIZE)
                 .certificate();
         if (certificate == null) {
             throw problems.garbage(Step.FINALIZE, "the order has no certificate");
         }
+        pace.begin();
         return chains.download(account, certificate, keys.getPrivate(), request.names());
     }
 
     private State place() {
         X509Certificate replaces = request.replaces();
-        String id = replaces == null ? null : RenewalInfo.idOf(replaces);
+        String id = replaces == null || !wire.directory().hasRenewalInfo() ? null : RenewalInfo.idOf(replaces);
         try {
             return place(id);
         } catch (AcmeException e) {
@@ -109,22 +117,32 @@ final class Order {
         try {
             return post(order, order.finalizeUrl(), csr, Step.FINALIZE);
         } catch (AcmeException e) {
-            if (!e.type().equals("orderNotReady")) {
-                throw e;
+            if (e.type().equals("orderNotReady")) {
+                await(poll(order, Step.FINALIZE), Status.PENDING, Step.FINALIZE);
+                return post(order, order.finalizeUrl(), csr, Step.FINALIZE);
             }
-            await(post(order, order.url(), null, Step.FINALIZE), Status.PENDING, Step.FINALIZE);
-            return post(order, order.finalizeUrl(), csr, Step.FINALIZE);
+            if (e.kind() == Kind.UNAVAILABLE && e.type().isEmpty() && e.retryAfter() == null) {
+                // Perhaps only the answer was lost, and the certificate is issued and counted.
+                State state = poll(order, Step.FINALIZE);
+                if (state.isFinalized()) {
+                    return state;
+                }
+            }
+            throw e;
         }
     }
 
     private State await(State order, Status leaving, Step step) {
-        pace.begin(completedFuture(true));
         State state = order;
         while (state.status() == leaving) {
             pace.await(step);
-            state = post(order, order.url(), null, step);
+            state = poll(order, step);
         }
         return state;
+    }
+
+    private State poll(State order, Step step) {
+        return pace.persist(step, () -> post(order, order.url(), null, step));
     }
 
     private State post(State order, URI url, @Nullable JSONBuilder claims, Step step) {
@@ -158,7 +176,7 @@ final class Order {
             CSRBuilder csr = new CSRBuilder();
             for (String name : request.names()) {
                 if (Names.isIpAddress(name)) {
-                    csr.addIP(InetAddress.getByName(name));
+                    csr.addIP(Address.getByAddress(name));
                 } else {
                     csr.addDomain(name);
                 }

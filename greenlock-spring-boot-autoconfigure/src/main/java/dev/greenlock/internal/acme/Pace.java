@@ -3,10 +3,13 @@ package dev.greenlock.internal.acme;
 import dev.greenlock.internal.acme.AcmeException.Kind;
 import java.time.Clock;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Spaces the polls of one order: soon at first, then less often, and never sooner than the CA asks. */
 final class Pace {
@@ -14,13 +17,15 @@ final class Pace {
     private static final long FIRST_MILLIS = 3;
     private static final long WHILE_UNFETCHED_MILLIS = 40;
     private static final long LONGEST_MILLIS = 2000;
+    private static final long AFTER_FAULT_MILLIS = 200;
+    private static final int TRIES = 3;
 
     private final Clock clock;
     private final Duration limit;
     private long deadline;
     private long notBefore = System.nanoTime();
     private long delayMillis = FIRST_MILLIS;
-    private CountDownLatch hint = new CountDownLatch(0);
+    private @Nullable CountDownLatch hint;
 
     /** @param limit how long each phase may last */
     Pace(Clock clock, Duration limit) {
@@ -29,26 +34,65 @@ final class Pace {
         this.deadline = System.nanoTime() + limit.toNanos();
     }
 
-    /** Starts a phase, in which there is little point in polling before {@code likelyDone} completes. */
+    /** Starts a phase. An order has a fixed number of them, and so a bounded length. */
+    void begin() {
+        hint = null;
+        delayMillis = FIRST_MILLIS;
+        deadline = System.nanoTime() + limit.toNanos();
+    }
+
+    /** Starts a phase in which there is little point in polling before {@code likelyDone} completes. */
     void begin(CompletableFuture<?> likelyDone) {
+        begin();
         CountDownLatch latch = new CountDownLatch(1);
         likelyDone.thenRun(latch::countDown);
         hint = latch;
-        delayMillis = likelyDone.isDone() ? FIRST_MILLIS : WHILE_UNFETCHED_MILLIS;
-        deadline = System.nanoTime() + limit.toNanos();
+        delayMillis = WHILE_UNFETCHED_MILLIS;
     }
 
     void note(Reply reply) {
         Duration wait = reply.retryAfter();
         if (wait != null) {
-            long until = System.nanoTime() + TimeUnit.SECONDS.toNanos(Math.min(wait.toSeconds(), 86_400 * 7));
-            notBefore = until - notBefore > 0 ? until : notBefore;
+            holdFor(wait);
+        }
+    }
+
+    private void holdFor(Duration wait) {
+        long until = System.nanoTime() + wait.toNanos();
+        notBefore = until - notBefore > 0 ? until : notBefore;
+    }
+
+    /**
+     * Makes a request that is safe to repeat, again after a passing fault. To give up would fail a validation that is
+     * under way, or lose a certificate that has been counted.
+     */
+    <T> T persist(Step step, Supplier<T> request) {
+        for (int tries = 1; ; tries++) {
+            if (System.nanoTime() - deadline > 0) {
+                throw unavailable(step, "the CA did not finish in " + limit.toSeconds() + " s. See its status page.");
+            }
+            try {
+                return request.get();
+            } catch (AcmeException e) {
+                if (tries == TRIES || e.kind() != Kind.UNAVAILABLE) {
+                    throw e;
+                }
+                Instant retryAfter = e.retryAfter();
+                holdFor(Duration.ofMillis(AFTER_FAULT_MILLIS * tries));
+                if (retryAfter != null) {
+                    holdFor(Duration.between(clock.instant(), retryAfter));
+                }
+                if (notBefore - deadline > 0) {
+                    throw e;
+                }
+                await(step);
+            }
         }
     }
 
     /** Waits for the next poll. */
     void await(Step step) {
-        if (notBefore - deadline > 0) {
+        if (notBefore - deadline > 0 && notBefore - System.nanoTime() > 0) {
             throw new AcmeException(
                     Kind.RATE_LIMITED,
                     step.failed()
@@ -57,14 +101,12 @@ final class Pace {
                     clock.instant().plusNanos(notBefore - System.nanoTime()),
                     List.of());
         }
-        if (System.nanoTime() - deadline > 0) {
-            throw unavailable(step, "the CA did not finish in " + limit.toSeconds() + " s. See its status page.");
-        }
         try {
-            if (hint.getCount() == 0) {
-                Thread.sleep(delayMillis);
-            } else if (hint.await(delayMillis, TimeUnit.MILLISECONDS)) {
+            if (hint != null && hint.await(delayMillis, TimeUnit.MILLISECONDS)) {
+                hint = null;
                 delayMillis = FIRST_MILLIS;
+            }
+            if (hint == null) {
                 Thread.sleep(delayMillis);
             }
             TimeUnit.NANOSECONDS.sleep(notBefore - System.nanoTime());

@@ -27,9 +27,12 @@ final class Problems {
     private static final int TOO_MANY_REQUESTS = 429;
     private static final int SERVER_ERROR = 500;
 
-    /** A token in a challenge URL, and a key authorization or a digest of one. */
-    private static final Pattern SECRET = Pattern.compile(
-            "(?<=acme-challenge/)[\\w-]+|[\\w-]{16,}\\.[\\w-]{43}(?![\\w.-])|(?<![\\w.-])[\\w-]{43,64}(?![\\w-]|\\.\\w)");
+    /**
+     * A token in a challenge URL, and a token, key authorization or digest that stands alone. A label of a name does
+     * not, nor does a part of the JWT in the link that unpauses an account.
+     */
+    private static final Pattern SECRET = Pattern.compile("(?<=acme-challenge/)[\\w-]+"
+            + "|(?<![\\w.-])(?:[\\w-]{16,}+\\.[\\w-]{43}|[\\w-]{43,64})(?![\\w-]|\\.[\\w-])");
 
     private final CaSettings ca;
 
@@ -52,7 +55,12 @@ final class Problems {
         String type = problem == null ? "" : type(problem);
         String said = problem == null ? "the CA answered HTTP " + status + "." : said(problem);
         Kind kind = kind(step, status, type, said);
-        String remedy = remedy(kind == Kind.ACCOUNT_GONE ? "accountDoesNotExist" : cause(problem, status));
+        String cause = kind == Kind.ACCOUNT_GONE ? "accountDoesNotExist" : cause(problem, status);
+        // CAs differ in the type that they give a wrong binding.
+        boolean binding = step == Step.ACCOUNT
+                && ca.eabKeyId() != null
+                && (cause.equals("malformed") || cause.equals("unauthorized"));
+        String remedy = remedy(binding ? "externalAccountRequired" : cause);
         return new AcmeException(kind, step.failed() + said + " " + remedy, type, retryAfter, List.of());
     }
 
@@ -68,7 +76,8 @@ final class Problems {
     }
 
     private static Kind kind(Step step, int status, String type, String said) {
-        if (status == TOO_MANY_REQUESTS || type.equals("rateLimited")) {
+        // A 503 of this type means that the whole CA is overloaded.
+        if (status == TOO_MANY_REQUESTS || (type.equals("rateLimited") && status < SERVER_ERROR)) {
             return step == Step.ORDER || step == Step.FINALIZE ? Kind.RATE_LIMITED : Kind.UNAVAILABLE;
         }
         if (status >= SERVER_ERROR || type.isEmpty() || type.equals("serverInternal") || type.equals("badNonce")) {
@@ -84,8 +93,12 @@ final class Problems {
 
     /** The CA tried a challenge and failed it. */
     String invalid(Challenge challenge, @Nullable Problem problem) {
-        String type = problem == null ? "" : type(problem);
+        String type = problem == null ? "" : cause(problem, 0);
         String said = problem == null ? "the CA gave no reason." : said(problem);
+        if (said.contains("Failed to connect")) {
+            // Pebble calls a closed tls-alpn-01 port "unauthorized".
+            type = "connection";
+        }
         return challenge.type() + " validation of " + challenge.name() + " failed: "
                 + said.replace(challenge.token(), "<token>") + " " + validationRemedy(challenge.type(), type);
     }
@@ -95,6 +108,9 @@ final class Problems {
                 || type.equals("serverInternal")
                 || (type.equals("dns") && challenge != ChallengeType.DNS_01)) {
             return remedy(type);
+        }
+        if (type.equals("tls") && challenge == ChallengeType.HTTP_01) {
+            return "Something redirects /.well-known/acme-challenge/ to HTTPS: pass it to this application on port 80.";
         }
         boolean reached = !type.equals("connection");
         return switch (challenge) {
@@ -150,7 +166,7 @@ final class Problems {
     private static String said(Problem problem) {
         String parts = problem.getSubProblems().stream()
                 .limit(5)
-                .map(part -> "; " + part.getDetail().orElseGet(() -> type(part)))
+                .map(part -> "; " + nameIn(part) + part.getDetail().orElseGet(() -> type(part)))
                 .collect(Collectors.joining());
         String where = problem.getInstance().map(url -> " See " + url).orElse("");
         String detail = problem.getDetail().or(problem::getTitle).orElse("no detail") + parts + where;
@@ -158,8 +174,18 @@ final class Problems {
                 + ").";
     }
 
+    private static String nameIn(Problem part) {
+        return part.asJSON()
+                .get("identifier")
+                .map(identifier -> identifier.asObject().get("value").asString() + ": ")
+                .orElse("");
+    }
+
     /** No answer came. */
     AcmeException unreachable(Step step, Throwable error) {
+        if (error instanceof Transport.Abandoned) {
+            return new AcmeException(Kind.UNAVAILABLE, step.failed() + error.getMessage());
+        }
         String host = ca.directory().getAuthority();
         String cause = "the connection to " + host + " broke (" + Printable.cause(error) + ").";
         for (Throwable link = error; link != null; link = link.getCause()) {

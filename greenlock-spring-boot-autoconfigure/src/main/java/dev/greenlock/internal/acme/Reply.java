@@ -4,12 +4,18 @@ import java.net.URI;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.shredzone.acme4j.exception.AcmeProtocolException;
 import org.shredzone.acme4j.toolbox.JSON;
 
 /** A successful answer, read whole. */
 record Reply(String body, @Nullable URI location, @Nullable Duration retryAfter, List<URI> alternates) {
 
     JSON json() {
-        return JSON.parse(body);
+        try {
+            return JSON.parse(body);
+        } catch (AcmeProtocolException e) {
+            // Its message is the whole body, tokens and all.
+            throw new IllegalArgumentException("it is not JSON");
+        }
     }
 }

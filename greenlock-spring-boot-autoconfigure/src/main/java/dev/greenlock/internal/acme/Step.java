@@ -3,6 +3,7 @@ package dev.greenlock.internal.acme;
 /** What we were asking of the CA, as a message names it. */
 enum Step {
     DIRECTORY("reading the CA's directory"),
+    NONCE("asking for a nonce"),
     ACCOUNT("registering the account"),
     ORDER("placing the order"),
     AUTHORIZATION("following the validation"),

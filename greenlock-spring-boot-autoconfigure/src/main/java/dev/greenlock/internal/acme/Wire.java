@@ -10,11 +10,12 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Deque;
 import java.util.concurrent.LinkedBlockingDeque;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.shredzone.acme4j.Problem;
 import org.shredzone.acme4j.Session;
-import org.shredzone.acme4j.connector.HttpConnector;
 import org.shredzone.acme4j.connector.NonceHolder;
 import org.shredzone.acme4j.connector.Resource;
 import org.shredzone.acme4j.exception.AcmeNetworkException;
@@ -42,13 +43,13 @@ final class Wire implements AutoCloseable {
     private record Directory(JSON json, CaDirectory summary, Instant readAt) {}
 
     private final CaSettings ca;
-    private final String userAgent;
-    private final Duration timeout;
     private final Clock clock;
     private final Problems problems;
     private final Transport transport;
     private final Deque<String> nonces = new LinkedBlockingDeque<>(SPARE_NONCES);
+    private final Lock readingDirectory = new ReentrantLock();
     private volatile @Nullable Directory directory;
+    private volatile @Nullable AcmeException directoryFailure;
 
     private final GenericAcmeProvider provider = new GenericAcmeProvider() {
         @Override
@@ -59,11 +60,9 @@ final class Wire implements AutoCloseable {
 
     Wire(CaSettings ca, String userAgent, Duration timeout, Clock clock, Problems problems) {
         this.ca = ca;
-        this.userAgent = userAgent;
-        this.timeout = timeout;
         this.clock = clock;
         this.problems = problems;
-        this.transport = new Transport(ca);
+        this.transport = new Transport(ca, userAgent, timeout);
     }
 
     CaDirectory directory() {
@@ -80,13 +79,49 @@ final class Wire implements AutoCloseable {
     }
 
     private Directory current() {
+        Directory known = fresh();
+        return known != null ? known : readOnce();
+    }
+
+    private @Nullable Directory fresh() {
         Directory known = directory;
-        if (known == null
-                || Duration.between(known.readAt(), clock.instant()).abs().compareTo(DIRECTORY_AGE) > 0) {
-            known = get(Step.DIRECTORY, ca.directory(), reply -> read(reply.json()));
-            directory = known;
+        return known != null
+                        && Duration.between(known.readAt(), clock.instant())
+                                        .abs()
+                                        .compareTo(DIRECTORY_AGE)
+                                <= 0
+                ? known
+                : null;
+    }
+
+    /** Callers that arrive during a read share its outcome, rather than each wait out a CA that hangs. */
+    private Directory readOnce() {
+        AcmeException earlier = directoryFailure;
+        try {
+            readingDirectory.lockInterruptibly();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw problems.unreachable(Step.DIRECTORY, Transport.interrupted());
         }
-        return known;
+        try {
+            Directory known = fresh();
+            if (known == null) {
+                AcmeException latest = directoryFailure;
+                if (latest != null && !latest.equals(earlier)) {
+                    throw latest;
+                }
+                known = get(Step.DIRECTORY, ca.directory(), reply -> read(reply.json()));
+                directory = known;
+            }
+            return known;
+        } catch (AcmeException e) {
+            if (!Thread.currentThread().isInterrupted()) {
+                directoryFailure = e;
+            }
+            throw e;
+        } finally {
+            readingDirectory.unlock();
+        }
     }
 
     private Directory read(JSON json) {
@@ -148,13 +183,15 @@ final class Wire implements AutoCloseable {
         Session session = new Session(ca.directory(), provider);
         try (NonceHolder holder = session.lockNonce()) {
             holder.setNonce(nonce);
-            Exchange exchange =
-                    new Exchange(new HttpConnector(session.networkSettings(), transport.client()), userAgent, timeout);
-            T result = complete(step, exchange, session, call, reader);
-            if (holder.getNonce() != null) {
-                nonces.offerLast(holder.getNonce());
+            try {
+                return complete(step, new Exchange(session, transport, clock), session, call, reader);
+            } finally {
+                // A refusal brings a new nonce too. With no answer at all, the old one may have been spent.
+                String next = holder.getNonce();
+                if (next != null && !next.equals(nonce)) {
+                    nonces.offerLast(next);
+                }
             }
-            return result;
         } catch (IOException e) {
             throw problems.unreachable(step, e);
         } catch (AcmeException e) {
@@ -181,7 +218,8 @@ final class Wire implements AutoCloseable {
         }
     }
 
-    private AcmeException refused(Step step, Exchange exchange, @Nullable Problem problem) {
+    private AcmeException refused(Step wanted, Exchange exchange, @Nullable Problem problem) {
+        Step step = exchange.endedAtNonce() ? Step.NONCE : wanted;
         Duration wait = exchange.retryAfter();
         Instant retryAfter = wait == null ? null : clock.instant().plus(wait);
         try {
