@@ -3,6 +3,7 @@ package dev.greenlock.internal.challenge;
 import dev.greenlock.CertifiedKey;
 import dev.greenlock.ChallengeType;
 import dev.greenlock.internal.acme.Challenge;
+import dev.greenlock.internal.name.Names;
 import java.time.Instant;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -18,6 +19,17 @@ record Answer(
                 since,
                 new CompletableFuture<>(),
                 SingletonSupplier.of(() -> AlpnCertificates.of(challenge, since)));
+    }
+
+    /** Throws unless the challenge is fit for a record, a path and a publisher. */
+    static Challenge check(Challenge challenge) {
+        if (!Challenge.isToken(challenge.token())
+                || !challenge.name().equals(Names.hostOrNull(challenge.name()))
+                || challenge.keyAuthorization().chars().anyMatch(Character::isISOControl)) {
+            throw new IllegalArgumentException(
+                    "A challenge needs a clean name, a base64url token and one line to answer with.");
+        }
+        return challenge;
     }
 
     /** What a request for it is known by: the token, or the server name. */

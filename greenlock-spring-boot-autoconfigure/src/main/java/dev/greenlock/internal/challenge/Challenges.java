@@ -23,14 +23,20 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /** Puts answers in place for an order, and finds them for the CA's requests, on whichever instance those arrive. */
 public final class Challenges implements AutoCloseable {
 
-    /** Each holds a request thread while the store is read. */
+    /** How many request threads may wait out a slow store. */
     private static final int MOST_WAITING = 32;
+
+    /** Any other waits as long as a sound store needs: it may be the CA's, in a flood of junk. */
+    private static final long BRIEF_WAIT_MILLIS = 1000;
 
     private final SharedAnswers shared;
     private final Dns01 dns;
@@ -40,7 +46,7 @@ public final class Challenges implements AutoCloseable {
     private final Semaphore waiting = new Semaphore(MOST_WAITING);
 
     public Challenges(Records store, Dns01 dns, @Nullable HttpChallengePublisher publisher, Clock clock) {
-        this.shared = new SharedAnswers(store, clock);
+        this.shared = new SharedAnswers(store, clock, challenge -> withdrawLeftOver(publisher, challenge));
         this.dns = dns;
         this.publisher = publisher;
         this.clock = clock;
@@ -72,15 +78,26 @@ public final class Challenges implements AutoCloseable {
             return null;
         }
         String key = Answer.httpKey(token);
-        if (find(key) == null) {
-            CompletableFuture<Boolean> refreshed = shared.refresh();
-            if (waiting.tryAcquire()) {
-                refreshed.join();
-                waiting.release();
-            }
+        if (!own.containsKey(key)) {
+            awaitCopy();
         }
         Answer answer = fetch(key);
         return answer == null ? null : answer.challenge().keyAuthorization();
+    }
+
+    private void awaitCopy() {
+        boolean patient = waiting.tryAcquire();
+        try {
+            shared.refresh().get(patient ? Long.MAX_VALUE : BRIEF_WAIT_MILLIS, TimeUnit.MILLISECONDS);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+        } catch (ExecutionException | TimeoutException e) {
+            // The copy as it stands will have to do.
+        } finally {
+            if (patient) {
+                waiting.release();
+            }
+        }
     }
 
     /** The challenge certificate for a clean server name. Never blocks, and never fails. */
@@ -89,16 +106,12 @@ public final class Challenges implements AutoCloseable {
         // Unlike a token, a name is used again: the copy may hold the answer to an earlier order.
         return (own.containsKey(key) ? completedFuture(true) : shared.refresh())
                 .thenApply(done -> Optional.ofNullable(fetch(key))
-                        .map(answer -> answer.certificate().get()));
-    }
-
-    private @Nullable Answer find(String key) {
-        Answer answer = own.get(key);
-        return answer != null ? answer : shared.known(key);
+                        .map(answer -> answer.certificate().get()))
+                .exceptionally(failure -> Optional.empty());
     }
 
     private @Nullable Answer fetch(String key) {
-        Answer answer = find(key);
+        Answer answer = own.getOrDefault(key, shared.known(key));
         if (answer != null) {
             answer.fetched().complete(true);
         }
@@ -106,6 +119,7 @@ public final class Challenges implements AutoCloseable {
     }
 
     private Presented present(List<Challenge> challenges, @Nullable String dnsProvider) {
+        challenges.forEach(Answer::check);
         List<Answer> answers = challenges.stream()
                 .filter(challenge -> challenge.type() != ChallengeType.DNS_01)
                 .map(challenge -> Answer.of(challenge, clock.instant()))
@@ -115,14 +129,17 @@ public final class Challenges implements AutoCloseable {
                         ? new CompletableFuture<>()
                         : CompletableFuture.allOf(
                                 answers.stream().map(Answer::fetched).toArray(CompletableFuture[]::new)));
+        boolean done = false;
         try {
             serve(answers, presentation);
             publishHttp(challenges, presentation);
             publishDns(challenges, dnsProvider, presentation);
+            done = true;
             return presentation;
-        } catch (RuntimeException e) {
-            presentation.close();
-            throw e;
+        } finally {
+            if (!done) {
+                presentation.close();
+            }
         }
     }
 
@@ -157,6 +174,12 @@ public final class Challenges implements AutoCloseable {
                                     .replace(challenge.token(), "<token>"));
                 }
             }
+        }
+    }
+
+    private static void withdrawLeftOver(@Nullable HttpChallengePublisher publisher, Challenge challenge) {
+        if (publisher != null && challenge.type() == ChallengeType.HTTP_01) {
+            Presentation.quietly(() -> publisher.withdraw(challenge.name(), challenge.token()));
         }
     }
 

@@ -33,16 +33,20 @@ final class Presentation implements Presented {
         // At shutdown the order has been interrupted, which would fail each step's I/O.
         boolean interrupted = Thread.interrupted();
         while (!steps.isEmpty()) {
-            try {
-                steps.pop().run();
-            } catch (RuntimeException e) {
-                // Its message may quote a token.
-                log.warn("A challenge's answer could not be taken down ("
-                        + e.getClass().getSimpleName() + "). It does no harm.");
-            }
+            quietly(steps.pop());
         }
         if (interrupted) {
             Thread.currentThread().interrupt();
+        }
+    }
+
+    static void quietly(Runnable step) {
+        try {
+            step.run();
+        } catch (RuntimeException e) {
+            // Its message may quote a token.
+            log.warn("A challenge's answer could not be taken down ("
+                    + e.getClass().getSimpleName() + "). It does no harm.");
         }
     }
 }

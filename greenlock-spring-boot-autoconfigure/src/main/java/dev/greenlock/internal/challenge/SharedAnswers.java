@@ -19,6 +19,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -38,6 +39,7 @@ final class SharedAnswers implements AutoCloseable {
 
     private final Records records;
     private final Clock clock;
+    private final Consumer<Challenge> onLeftOver;
     private final ScheduledExecutorService reader = Threads.timer("challenges");
     private volatile Map<String, Answer> copy = Map.of();
     private @Nullable CompletableFuture<Boolean> nextRead;
@@ -46,9 +48,10 @@ final class SharedAnswers implements AutoCloseable {
     /** Records never change, so each is read once. Used on the reader's thread alone. */
     private Map<String, List<Answer>> byRecord = Map.of();
 
-    SharedAnswers(Records records, Clock clock) {
+    SharedAnswers(Records records, Clock clock, Consumer<Challenge> onLeftOver) {
         this.records = records;
         this.clock = clock;
+        this.onLeftOver = onLeftOver;
     }
 
     /** Returns the record's key. */
@@ -98,19 +101,21 @@ final class SharedAnswers implements AutoCloseable {
         }
         try {
             Map<String, List<Answer>> found = new HashMap<>();
+            Map<String, List<Answer>> leftOver = new HashMap<>();
+            Instant oldest = clock.instant().minus(LEFT_OVER);
             for (String key : records.list(FOLDER, null, MOST)) {
                 List<Answer> answers = byRecord.containsKey(key) ? byRecord.get(key) : load(key);
-                if (answers.stream()
-                        .anyMatch(answer -> answer.since().plus(LEFT_OVER).isBefore(clock.instant()))) {
-                    remove(key);
-                } else {
-                    found.put(key, answers);
-                }
+                boolean old = answers.stream().anyMatch(answer -> answer.since().isBefore(oldest));
+                (old ? leftOver : found).put(key, answers);
             }
             byRecord = found;
             copy = found.values().stream()
                     .flatMap(List::stream)
                     .collect(Collectors.toMap(Answer::key, answer -> answer, Answer::newer));
+            leftOver.forEach((key, answers) -> {
+                remove(key);
+                answers.forEach(answer -> onLeftOver.accept(answer.challenge()));
+            });
         } catch (StoreException e) {
             // The lifecycle reports a store that is down; a stranger's request must not.
         } finally {
@@ -133,9 +138,9 @@ final class SharedAnswers implements AutoCloseable {
         Instant since = fields.instant("since");
         return fields.get("answers")
                 .lines()
-                .map(line -> line.split(" "))
-                .map(words ->
-                        Answer.of(new Challenge(words[1], ChallengeType.valueOf(words[0]), words[2], words[3]), since))
+                .map(line -> line.split(" ", 4))
+                .map(words -> new Challenge(words[1], ChallengeType.valueOf(words[0]), words[2], words[3]))
+                .map(challenge -> Answer.of(Answer.check(challenge), since))
                 .toList();
     }
 
