@@ -210,6 +210,23 @@ class LimitsTest extends LocalCaFlow {
     }
 
     @Test
+    void anOutageDoesNotUseTheOrderBudgetUp() {
+        ca.faults()
+                .reply(ProblemReply.of(500, "serverInternal", "oops")
+                        .on(RequestKind.NEW_ORDER)
+                        .times(3));
+        try (TestApp app = builder.domains("a.test")
+                .properties("greenlock.acme.limits.orders=2")
+                .start()) {
+            for (int failures = 1; failures <= 3; failures++) {
+                assertThat(passBackoff(app, "a.test", failures).message()).contains("oops");
+            }
+
+            app.awaitEvent(Issued.class, "a.test");
+        }
+    }
+
+    @Test
     void newAccountsStayInsideTheirBudget() {
         builder.approver(request -> Approval.allow(Site.builder(request.serverName())
                         .email("ops@" + request.serverName())

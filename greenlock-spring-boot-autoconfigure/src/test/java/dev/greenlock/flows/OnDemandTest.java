@@ -21,6 +21,7 @@ import dev.greenlock.testing.MovableClock;
 import dev.greenlock.testing.TestApp;
 import dev.greenlock.testing.WatchedStore;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -35,6 +36,7 @@ import java.util.stream.IntStream;
 import javax.net.ssl.SSLException;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class OnDemandTest extends PebbleFlow {
 
@@ -222,6 +224,24 @@ class OnDemandTest extends PebbleFlow {
             answer = request -> Approval.allow();
             clock.advance(Duration.ofMinutes(2));
             assertThat(app.awaitEvent(Renewed.class, "shop.test").certificate()).isEqualTo(served(app, "shop.test"));
+        }
+    }
+
+    @Test
+    void aSiteThatTheApproverMovesToAnotherStoreLeavesNoKeyBehind(@TempDir Path vaultFolder) throws IOException {
+        WatchedStore vault = new WatchedStore(vaultFolder);
+        builder.clock(clock).bean("vault", CertificateStore.class, vault).properties("greenlock.store.type=file");
+        try (TestApp app = builder.start()) {
+            CertificateInfo first = served(app, "shop.test");
+            answer = request ->
+                    Approval.allow(Site.builder("shop.test").store("vault").build());
+
+            clock.moveTo(fourFifths(first));
+
+            soon().until(() ->
+                    new WatchedStore(store).keys().stream().noneMatch(key -> key.contains("/certificates/")));
+            assertThat(vault.keys()).anyMatch(key -> key.endsWith("certificates/shop.test"));
+            assertThat(served(app, "shop.test")).isNotEqualTo(first);
         }
     }
 

@@ -18,6 +18,6 @@ final class Futures {
         Throwable cause = unwrap(error);
         return cause instanceof GreenlockException expected
                 ? expected.getMessage()
-                : "unexpected " + Printable.line(cause.toString());
+                : "unexpected " + Printable.line(cause.toString()) + ".";
     }
 }

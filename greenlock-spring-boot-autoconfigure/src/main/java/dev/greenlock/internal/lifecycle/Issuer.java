@@ -188,7 +188,7 @@ final class Issuer {
         X509Certificate replaces = replaces(authority, directory, job.current());
         if (replaces == null || !isInside(job.window())) {
             boolean stranger = target.isOnDemand() && job.current() == null;
-            ledger.take(authority.budgets().orders(Accounts.id(email), stranger));
+            spending.beforeOrder(Accounts.id(email), stranger);
         }
         // Made while the CA validates; an RSA key takes seconds.
         CompletableFuture<KeyPair> keys =

@@ -74,14 +74,31 @@ final class Reports implements AutoCloseable {
             return reported;
         }
         Setback setback = new Setback(name, Futures.reason(cause), retryAt);
+        report(name, setback, cause, retryAt, stranger);
+        return setback;
+    }
+
+    /** As {@link #setback}, for a visitor's failure that came before any order and that nothing retries. */
+    GreenlockException turnedAway(String name, Throwable error) {
+        Throwable cause = Futures.unwrap(error);
+        if (cause instanceof Setback reported) {
+            return reported;
+        }
+        GreenlockException failure =
+                new GreenlockException(name + ": " + Futures.reason(cause) + " The next visit tries again.", cause);
+        report(name, failure, cause, null, true);
+        return failure;
+    }
+
+    private void report(
+            String name, GreenlockException failure, Throwable cause, @Nullable Instant retryAt, boolean stranger) {
         String suffix = stranger ? failureLines.take() : "";
         if (suffix != null && !closed) {
-            log.warn(setback.getMessage() + suffix, cause instanceof GreenlockException ? null : cause);
+            log.warn(failure.getMessage() + suffix, cause instanceof GreenlockException ? null : cause);
         }
         if (!stranger || hasRoomForStrangers()) {
-            publish(new GreenlockEvent.Failed(name, setback.getMessage(), retryAt));
+            publish(new GreenlockEvent.Failed(name, failure.getMessage(), retryAt));
         }
-        return setback;
     }
 
     /** The store has logged it. */

@@ -45,7 +45,7 @@ final class Schedule {
         Instant time = Instant.ofEpochSecond(Times.max(when, context.now()).getEpochSecond() + 1);
         try {
             if (target.isPinned()) {
-                pinned.put(target.subject(), time);
+                pinned.merge(target.subject(), time, Times::min);
             } else {
                 context.records()
                         .replace(

@@ -7,6 +7,7 @@ import dev.greenlock.internal.store.StoreException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Charges one order to the CA's limits. Each use is written down before it happens and given back if it did not, so
@@ -24,6 +25,7 @@ final class Spending implements OrderListener {
     private final Runnable requireLease;
     private final List<Ledger.Limit> perCertificate = new ArrayList<>();
     private final List<Ledger.Limit> taken = new ArrayList<>();
+    private Ledger.@Nullable Limit unconfirmedOrder;
     private boolean finalized;
 
     /** @param renewal whether these very names have a certificate, which spares the limit per domain */
@@ -51,13 +53,21 @@ final class Spending implements OrderListener {
         budgets.validations(names, byPerson).forEach(ledger::check);
     }
 
+    void beforeOrder(String account, boolean stranger) {
+        Ledger.Limit orders = budgets.orders(account, stranger);
+        ledger.take(orders);
+        unconfirmedOrder = orders;
+    }
+
     @Override
     public void beforeValidation(List<String> validated) {
+        unconfirmedOrder = null;
         take(budgets.validations(validated, byPerson));
     }
 
     @Override
     public void beforeFinalize() {
+        unconfirmedOrder = null;
         giveBack();
         requireLease.run();
         take(perCertificate);
@@ -89,6 +99,11 @@ final class Spending implements OrderListener {
     void failed(AcmeException failure) {
         if (failure.kind() == AcmeException.Kind.VALIDATION) {
             taken.removeAll(budgets.validations(failure.failedNames(), byPerson));
+        }
+        if (unconfirmedOrder != null && failure.kind() == AcmeException.Kind.UNAVAILABLE) {
+            // Or an outage would use the budget up, and outlast itself by three hours.
+            taken.add(unconfirmedOrder);
+            giveBack();
         }
         if (finalized || failure.kind() != AcmeException.Kind.UNAVAILABLE) {
             giveBack();

@@ -149,6 +149,10 @@ final class Upkeep {
             @Nullable StoredCertificate after) {
         if (before != null && (approved == null || !approved.subject().equals(asked.subject()))) {
             letLapse(asked, before);
+        } else if (before != null
+                && approved != null
+                && !approved.site().store().equals(asked.site().store())) {
+            certificates.amend(asked, before.serial(), movedToAnotherStore -> null);
         }
         if (approved != null && after != null) {
             try {

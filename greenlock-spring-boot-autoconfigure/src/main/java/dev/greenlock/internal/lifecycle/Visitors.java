@@ -97,7 +97,7 @@ final class Visitors implements ServerCertificates {
         });
     }
 
-    /** Empty if the name is denied; fails with a {@link Setback}. */
+    /** Empty if the name is denied; a failure has been reported. */
     CompletableFuture<Optional<CertifiedKey>> get(String name) {
         CertifiedKey hit = usable(inService.forName(name), name);
         if (hit != null) {
@@ -115,7 +115,7 @@ final class Visitors implements ServerCertificates {
                     if (error == null) {
                         mine.complete(pair);
                     } else {
-                        mine.completeExceptionally(context.reports().setback(name, error, context.now(), true));
+                        mine.completeExceptionally(context.reports().turnedAway(name, error));
                     }
                 });
         return mine.copy();
