@@ -68,6 +68,11 @@ public final class DnsProviders implements AutoCloseable {
         }
     }
 
+    /** Takes every name and definition as valid, and refuses, with the reason, to write any record. */
+    public static DnsProviders refusing(String reason, Clock clock) {
+        return new DnsProviders(null, Map.of(), Map.of(), new Refusing(reason), DnsResolver.none(), clock);
+    }
+
     /** Whether {@code require(null)} succeeds. */
     public boolean hasDefault() {
         return standard != null;
@@ -75,7 +80,7 @@ public final class DnsProviders implements AutoCloseable {
 
     /** The provider of that name, or for null the default one. Throws {@link SettingException} if it cannot work. */
     public DnsProvider require(@Nullable String name) {
-        if (name != null && !name.isBlank()) {
+        if (name != null && !name.isBlank() && !(standard instanceof Refusing)) {
             return named(
                     name.strip(),
                     "A site names the DNS provider " + Printable.quote(name) + ", in place of " + PROPERTY
@@ -101,6 +106,9 @@ public final class DnsProviders implements AutoCloseable {
             throw new SettingException(
                     Printable.quote(provider) + " is not a built-in DNS provider.",
                     "Use one of " + String.join(", ", BUILT_IN) + ".");
+        }
+        if (standard instanceof Refusing) {
+            return;
         }
         Definition earlier = defined.get(name);
         if (earlier == null || !earlier.kind.equals(kind) || !earlier.settings.equals(settings)) {
@@ -174,6 +182,19 @@ public final class DnsProviders implements AutoCloseable {
     /** People write Route-53 and name.com. */
     private static String plain(String name) {
         return name.toLowerCase(Locale.ROOT).replaceAll("[ ._-]", "");
+    }
+
+    private record Refusing(String reason) implements DnsProvider {
+
+        @Override
+        public void add(String zone, String name, String value) {
+            throw new DnsException(reason);
+        }
+
+        @Override
+        public void remove(String zone, String name, String value) {
+            throw new DnsException(reason);
+        }
     }
 
     /** Not a record, whose toString would show the secrets. */

@@ -60,6 +60,11 @@ public final class DnsResolver {
                 : new DnsResolver(() -> servers, null);
     }
 
+    /** Asks no one: every look-up fails. */
+    public static DnsResolver none() {
+        return new DnsResolver(List::of, null);
+    }
+
     /** RFC 6761: these names are loopback, and are not to be sent to a resolver. */
     public static boolean isLocalhost(String name) {
         return name.equals("localhost") || name.endsWith(".localhost");
@@ -202,6 +207,10 @@ public final class DnsResolver {
     private Message ask(Name name, int type) {
         Map<InetSocketAddress, String> faults = new LinkedHashMap<>();
         List<InetSocketAddress> servers = resolvers();
+        if (servers.isEmpty()) {
+            throw new DnsException(Replies.text(name) + " was not looked up, since there is no resolver to ask. Set"
+                    + " greenlock.dns.resolvers; a test needs it in its own properties.");
+        }
         for (Duration limit : ATTEMPTS) {
             for (InetSocketAddress server : servers) {
                 try {
