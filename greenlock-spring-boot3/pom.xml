@@ -45,6 +45,17 @@
       <artifactId>spring-boot-starter-security</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>dev.greenlock</groupId>
+      <artifactId>greenlock-local-ca</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-registry-prometheus</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -68,6 +79,14 @@
                 <include>**/autoconfigure/PlainPortTest.java</include>
                 <include>**/autoconfigure/ServerApp.java</include>
                 <include>**/autoconfigure/SslSettingsTest.java</include>
+                <include>**/usertests/Production.java</include>
+                <include>**/usertests/TestGuardTest.java</include>
+                <include>**/testing/Eventually.java</include>
+                <include>**/testing/Pebble.java</include>
+                <include>**/testing/ServerProcess.java</include>
+                <include>**/testing/Servers.java</include>
+                <include>**/testing/TestApp.java</include>
+                <include>**/testing/WatchedStore.java</include>
                 <include>**/testing/FreePorts.java</include>
                 <include>**/testing/HttpReply.java</include>
                 <include>**/testing/MovableClock.java</include>

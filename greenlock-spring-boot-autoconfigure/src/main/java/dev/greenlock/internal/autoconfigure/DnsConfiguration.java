@@ -16,6 +16,7 @@ import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.core.env.Environment;
 
 /** The resolver, the DNS providers and dns-01. */
 @Configuration(proxyBeanMethods = false)
@@ -23,8 +24,10 @@ import org.springframework.context.annotation.Configuration;
 class DnsConfiguration {
 
     @Bean
-    DnsResolver greenlockDnsResolver(DnsProperties properties) {
-        return DnsResolver.of(properties.getResolvers());
+    DnsResolver greenlockDnsResolver(DnsProperties properties, Environment environment) {
+        return TestGuard.hides(environment, TestProperties.Part.DNS, "greenlock.dns.resolvers")
+                ? DnsResolver.none()
+                : DnsResolver.of(properties.getResolvers());
     }
 
     @Bean
@@ -33,7 +36,13 @@ class DnsConfiguration {
             ListableBeanFactory beans,
             ObjectProvider<DnsProvider> candidates,
             DnsResolver resolver,
-            GreenlockClock clock) {
+            GreenlockClock clock,
+            Environment environment) {
+        if (TestGuard.hides(environment, TestProperties.Part.DNS, "greenlock.dns.provider")) {
+            return DnsProviders.refusing(
+                    "a test writes no DNS record unless it asks to. Set greenlock.dns.provider in the test's own properties.",
+                    clock.clock());
+        }
         return new DnsProviders(
                 properties.getProvider(),
                 settings(properties),

@@ -54,8 +54,10 @@ class EngineConfiguration {
             Dns01 dns,
             HttpProperties http,
             ObjectProvider<HttpChallengePublisher> publishers,
-            GreenlockClock clock) {
-        HttpChallengePublisher publisher = publishers.getIfAvailable();
+            GreenlockClock clock,
+            Environment environment) {
+        HttpChallengePublisher publisher =
+                TestGuard.hides(environment, TestProperties.Part.FILES) ? null : publishers.getIfAvailable();
         Path webroot = http.getWebroot();
         if (publisher == null && webroot != null) {
             publisher = new WebrootPublisher(webroot);
@@ -180,7 +182,8 @@ class EngineConfiguration {
             approvers.getObject();
             steps.orderedStream().forEach(StartupStep::run);
             boolean web = context.containsBean("servletContext");
-            engine.start(web ? ports.listening() : CompletableFuture.completedFuture(true));
+            engine.start(
+                    TestGuard.mayOrder(context, web ? ports.listening() : CompletableFuture.completedFuture(true)));
         });
     }
 }

@@ -19,6 +19,7 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.core.env.Environment;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 
 /** Chooses the main store. The built-in ones are not beans, so they never compete with the application's. */
@@ -35,9 +36,11 @@ class StoreConfiguration {
             ObjectProvider<CertificateStore> candidates,
             ObjectProvider<DataSource> dataSources,
             ObjectProvider<RedisStores> redis,
-            ListableBeanFactory beanFactory) {
+            ListableBeanFactory beanFactory,
+            Environment environment) {
         EncryptionKeys keys = EncryptionKeys.of(properties.getEncryptionKey(), properties.getPreviousEncryptionKey());
-        Map<String, CertificateStore> beans = beanFactory.getBeansOfType(CertificateStore.class);
+        Map<String, CertificateStore> beans =
+                TestGuard.stores(environment, beanFactory.getBeansOfType(CertificateStore.class), clock.clock());
         StoreProperties.Type type = properties.getType();
         if (type == null) {
             CertificateStore bean = candidates.getIfUnique();
