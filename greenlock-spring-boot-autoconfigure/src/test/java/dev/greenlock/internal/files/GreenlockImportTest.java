@@ -8,6 +8,7 @@ import dev.greenlock.CertifiedKey;
 import dev.greenlock.GreenlockEvent;
 import dev.greenlock.KeyType;
 import dev.greenlock.RenewalQuery;
+import dev.greenlock.RevocationReason;
 import dev.greenlock.SiteStatus;
 import dev.greenlock.internal.acme.AcmeClient;
 import dev.greenlock.internal.acme.CaSettings;
@@ -73,8 +74,13 @@ class GreenlockImportTest {
         CertifiedKey pair = new Trees(version, source, ca.directory().toString(), account.getPrivate())
                 .write(OLD.issue(KeyType.RSA_2048, Duration.ofDays(1), "www.node.test", "node.test"));
         Map<Path, String> before = Trees.snapshot(source);
+        Path export = store.resolveSibling("export");
 
-        try (TestApp app = builder.start()) {
+        try (TestApp app =
+                builder.properties("greenlock.export.directory=" + export).start()) {
+            Served.soon()
+                    .untilAsserted(() -> assertThat(export.resolve("www.node.test/fullchain.pem"))
+                            .hasContent(pair.chainPem()));
             assertThat(served(app, "node.test")).isEqualTo(pair.chain().get(0));
             app.greenlock().renew(RenewalQuery.all()).join();
             assertThat(ca.orders()).isEmpty();
@@ -114,6 +120,35 @@ class GreenlockImportTest {
         }
         assertThat(ca.orders()).hasSize(1);
         assertThat(log).contains("ours.test: import skipped", "removed.test: import skipped", "It was imported before");
+    }
+
+    @Test
+    void importLeftSetDoesNotMakeARevokedCertificateGoodAgain() throws IOException {
+        Trees trees = trees(4);
+        CertifiedKey pair;
+        try (TestApp node = TestApp.builder(store.resolveSibling("node-store"))
+                .ports(builder.httpPort(), builder.httpsPort())
+                .ca(ca)
+                .domains("leaked.test")
+                .start()) {
+            pair = trees.write(node.greenlock().get("leaked.test").join().orElseThrow());
+        }
+        ca.faults().failValidation("leaked.test", null);
+        try (TestApp app = builder.start()) {
+            assertThat(served(app, "leaked.test")).isEqualTo(pair.chain().get(0));
+            var revoking = app.greenlock().revoke("leaked.test", RevocationReason.KEY_COMPROMISE);
+            assertThatThrownBy(revoking::join).hasMessageContaining("validation of leaked.test failed");
+            assertThat(ca.revocations()).containsKey(pair.chain().get(0));
+        }
+        ca.faults()
+                .reset()
+                .renewalWindow(
+                        clock.instant().plus(Duration.ofDays(50)),
+                        clock.instant().plus(Duration.ofDays(51)));
+        try (TestApp app = builder.start()) {
+            app.greenlock().renew(RenewalQuery.all()).join();
+            assertThat(served(app, "leaked.test")).isNotEqualTo(pair.chain().get(0));
+        }
     }
 
     @Test

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.greenlock.GreenlockEvent;
+import dev.greenlock.RenewalQuery;
 import dev.greenlock.SiteStatus;
 import dev.greenlock.localca.LocalCa;
 import dev.greenlock.testing.TestApp;
@@ -98,12 +99,9 @@ class SitesFileTest {
                         .extracting(SiteStatus::subject)
                         .containsExactly("*.example.test");
 
-                // A new name, since the CA remembers the proof for the old one.
-                Files.writeString(
-                        file(),
-                        sites(Map.of("subject", "*.b.example.test", "challenges", api.challenges("third-s3cret"))));
-                app.awaitEvent(GreenlockEvent.Issued.class, "*.b.example.test");
-                assertThat(api.tokens()).containsExactly("first-s3cret", "third-s3cret");
+                ca.faults().reuseAuthorizations(false);
+                app.greenlock().renew(RenewalQuery.all().forced()).join();
+                assertThat(api.tokens()).containsExactly("first-s3cret", "first-s3cret");
             }
         }
         assertThat(log).doesNotContain("s3cret");

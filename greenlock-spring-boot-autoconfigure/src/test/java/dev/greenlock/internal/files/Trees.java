@@ -20,18 +20,18 @@ import java.util.stream.Stream;
 import org.jose4j.json.JsonUtil;
 
 /** Has Greenlock's own npm packages write a folder. */
-record Trees(int version, Path folder, String server, PrivateKey accountKey) {
+public record Trees(int version, Path folder, String server, PrivateKey accountKey) {
 
     static final String EMAIL = "node@example.test";
 
     private static final Path NODE_PROJECT = Path.of("src/test/node").toAbsolutePath();
 
     /** The same folder, as written while Greenlock used another CA. */
-    Trees from(String otherServer) {
+    public Trees from(String otherServer) {
         return new Trees(version, folder, otherServer, accountKey);
     }
 
-    CertifiedKey write(CertifiedKey pair) throws IOException {
+    public CertifiedKey write(CertifiedKey pair) throws IOException {
         return write(pair, Map.of());
     }
 
@@ -51,7 +51,7 @@ record Trees(int version, Path folder, String server, PrivateKey accountKey) {
                 "names", pair.info().names(),
                 "privkey", pair.privateKeyPem(),
                 "cert", OtherCa.pem(pair, 0),
-                "chain", OtherCa.pem(pair, 1, 2)));
+                "chain", pair.chainPem().substring(OtherCa.pem(pair, 0).length())));
         Path file = Files.writeString(folder.resolveSibling("job.json"), JsonUtil.toJson(job));
         run(
                 folder.resolveSibling("node.log"),

@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
 final class JsonParser {
 
     private static final int MAX_DEPTH = 64;
+    private static final String VALUE = "a value";
     private static final Pattern WORD = Pattern.compile("true|false|null|-?(0|[1-9]\\d*)(\\.\\d+)?([eE][+-]?\\d+)?");
 
     private final String text;
@@ -132,7 +133,7 @@ final class JsonParser {
     private @Nullable Object word() {
         Matcher word = WORD.matcher(text).region(at, text.length());
         if (!word.lookingAt()) {
-            throw expected("a value");
+            throw expected(VALUE);
         }
         at = word.end();
         return switch (word.group()) {
@@ -167,7 +168,8 @@ final class JsonParser {
                     case -1 -> "the file ends where " + what + " should follow";
                     case '/', '#' -> "JSON has no comments";
                     case '\'', '\u2018', '\u2019', '\u201C', '\u201D' -> "JSON takes straight double quotes only";
-                    default -> what + " is missing";
+                    case '`' -> "JSON has no backticks";
+                    default -> what + " is missing" + (what.equals(VALUE) ? ", or is text without quotes" : "");
                 });
     }
 

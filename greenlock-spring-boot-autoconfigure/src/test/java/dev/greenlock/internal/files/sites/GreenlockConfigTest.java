@@ -89,7 +89,7 @@ class GreenlockConfigTest {
             1.5e12 },            | 1.5e12 }             | line 9: a comma or ] is missing
             "s3cret" } } }       | "s3cret" } } },      | line 11: there is a comma after the last entry
             "s3cret"             | "s3cret              | line 11: a closing quote is missing
-            "s3cret"             | s3cret               | line 11: a value is missing
+            "s3cret"             | s3cret               | line 11: a value is missing, or is text without
             "s3cret"             | “s3cret”             | line 11: JSON takes straight double quotes only
             "token":             | "token"              | line 11: a colon is missing
             "sites": [           | "sites": [ // mine   | line 7: JSON has no comments
