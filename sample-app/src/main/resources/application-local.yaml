@@ -1,0 +1,25 @@
+# The profile of scripts/run: a CA in this process, and ports that need no privileges and that no other machine reaches.
+server:
+  address: 127.0.0.1
+  port: 8443
+
+greenlock:
+  agree-to-terms: true
+  acme:
+    server: local
+    local:
+      # Short, so that there is a renewal to watch.
+      lifetime: 10m
+  renewal:
+    check-interval: 5s
+  http:
+    port: 8880
+  store:
+    directory: ${sample.directory}/store
+  on-demand:
+    # A name that was tried before it became a tenant works at once.
+    remember-denial: 0s
+
+sample:
+  directory: target/state
+  tenants-file: ${sample.directory}/tenants.txt

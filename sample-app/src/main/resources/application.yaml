@@ -1,0 +1,5 @@
+greenlock:
+  domains: localhost
+
+sample:
+  tenants: shop.localhost
