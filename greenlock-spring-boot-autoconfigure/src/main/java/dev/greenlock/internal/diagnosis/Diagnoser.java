@@ -92,7 +92,7 @@ public final class Diagnoser implements AutoCloseable {
     /** Runs every check. Never throws. */
     public Diagnosis diagnose(Request request) {
         List<Check> checks = blockingChecks(request);
-        checks.addAll(otherChecks(request, true));
+        checks.addAll(otherChecks(request, true, true));
         return new Report(request.name(), run(checks, FULL_TIME));
     }
 
@@ -123,7 +123,8 @@ public final class Diagnoser implements AutoCloseable {
         String email = request.email();
         boolean withEmail =
                 email != null && isNew(emailDomains, Objects.requireNonNullElse(EmailCheck.domainOf(email), email));
-        for (Finding finding : run(otherChecks(request, withEmail), FULL_TIME)) {
+        // The order that asks for these warnings has just tested the store itself.
+        for (Finding finding : run(otherChecks(request, false, withEmail), FULL_TIME)) {
             if (finding.severity() != Severity.OK && !background.isShutdown()) {
                 log.warn(request.name() + ": " + finding.message());
             }
@@ -151,15 +152,17 @@ public final class Diagnoser implements AutoCloseable {
         return checks;
     }
 
-    private List<Check> otherChecks(Request request, boolean withEmail) {
+    private List<Check> otherChecks(Request request, boolean withStore, boolean withEmail) {
         List<Check> checks = new ArrayList<>();
         if (request.challenges().contains(ChallengeType.HTTP_01) && !Names.isWildcard(request.name())) {
             checks.add(new Check(ChallengeCheck.NAME, () -> challenge(request.name())));
         }
-        checks.add(new Check("store", () -> {
-            request.store().checkWritable();
-            return Result.ok("store", "The store can be written.");
-        }));
+        if (withStore) {
+            checks.add(new Check("store", () -> {
+                request.store().checkWritable();
+                return Result.ok("store", "The store can be written.");
+            }));
+        }
         String email = request.email();
         if (withEmail && email != null && !email.isBlank()) {
             checks.add(new Check(EmailCheck.NAME, () -> EmailCheck.run(email, resolver)));
