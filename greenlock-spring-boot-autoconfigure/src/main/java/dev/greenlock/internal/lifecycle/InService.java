@@ -5,6 +5,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.greenlock.CertifiedKey;
 import dev.greenlock.GreenlockEvent;
 import dev.greenlock.internal.name.Names;
+import dev.greenlock.internal.pem.CompactCertificate;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -94,7 +95,12 @@ final class InService {
         long until = usableUntil.toEpochMilli();
         Entry entry = same && previous != null
                 ? new Entry(target, previous.pair(), until, previous.renewAt(), previous.quietUntil())
-                : new Entry(target, pair, until, new AtomicLong(renewAt.toEpochMilli()), new AtomicLong());
+                : new Entry(
+                        target,
+                        target.isPinned() ? pair : CompactCertificate.in(pair),
+                        until,
+                        new AtomicLong(renewAt.toEpochMilli()),
+                        new AtomicLong());
         if (target.isPinned()) {
             pinned.put(subject, entry);
             cached.invalidate(subject);
