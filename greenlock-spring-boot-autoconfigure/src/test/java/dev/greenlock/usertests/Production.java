@@ -109,7 +109,7 @@ final class Production implements BeforeEachCallback, AfterEachCallback {
                 spring.main.banner-mode: "off"
                 spring.autoconfigure.exclude: %s
                 greenlock:
-                  domains: shop.test
+                  domains: shop.test, *.shop.test
                   sites:
                     - {domains: vault.test, store: vault, challenges: dns-01, dns-provider: registrar, profile: gold}
                     - {certificate: "${user.home}/missing.pem"}

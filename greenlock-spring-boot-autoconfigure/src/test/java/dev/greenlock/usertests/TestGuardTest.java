@@ -107,7 +107,7 @@ class TestGuardTest {
                         HttpResponse.BodyHandlers.ofString());
 
         assertThat(reply.body()).isEqualTo("hello");
-        for (String name : List.of("shop.test", "vault.test")) {
+        for (String name : List.of("shop.test", "any.shop.test", "vault.test")) {
             assertThat(TlsClient.trusting(ca.root())
                             .get(port(context), name, "/")
                             .body())

@@ -4,6 +4,7 @@ import dev.greenlock.internal.dns.Deadline;
 import dev.greenlock.internal.dns.Dns01;
 import dev.greenlock.internal.dns.DnsProviders;
 import dev.greenlock.internal.dns.DnsResolver;
+import dev.greenlock.internal.dns.LoopbackDns;
 import dev.greenlock.internal.support.SettingException;
 import dev.greenlock.spi.DnsProvider;
 import java.time.Duration;
@@ -38,6 +39,10 @@ class DnsConfiguration {
             DnsResolver resolver,
             GreenlockClock clock,
             Environment environment) {
+        LoopbackDns standIn = TestGuard.dns(environment);
+        if (standIn != null) {
+            return DnsProviders.only(standIn, clock.clock());
+        }
         if (TestGuard.hides(environment, TestProperties.Part.DNS, "greenlock.dns.provider")) {
             return DnsProviders.refusing(
                     "a test writes no DNS record unless it asks to. Set greenlock.dns.provider in the test's own properties.",
@@ -53,7 +58,12 @@ class DnsConfiguration {
     }
 
     @Bean
-    Dns01 greenlockDns01(DnsProperties properties, DnsProviders providers, DnsResolver resolver) {
+    Dns01 greenlockDns01(
+            DnsProperties properties, DnsProviders providers, DnsResolver resolver, Environment environment) {
+        LoopbackDns standIn = TestGuard.dns(environment);
+        if (standIn != null) {
+            return new Dns01(providers, standIn.resolver(), Duration.ofMinutes(1), Duration.ZERO);
+        }
         return new Dns01(
                 providers,
                 resolver,

@@ -1,5 +1,6 @@
 package dev.greenlock.internal.autoconfigure;
 
+import dev.greenlock.internal.dns.LoopbackDns;
 import dev.greenlock.internal.web.Ports;
 import dev.greenlock.localca.LocalCa;
 import java.net.InetAddress;
@@ -29,8 +30,12 @@ class LocalCaConfiguration {
         InetAddress bound = Binder.get(environment)
                 .bind("server.address", InetAddress.class)
                 .orElseGet(InetAddress::getLoopbackAddress);
-        LocalCa ca = LocalCa.builder()
-                .stateDirectory(store.resolveDirectory().resolve(".local-ca"))
+        LocalCa.Builder builder = LocalCa.builder();
+        LoopbackDns dns = TestGuard.dns(environment);
+        if (dns != null) {
+            builder.dnsResolver(dns.address());
+        }
+        LocalCa ca = builder.stateDirectory(store.resolveDirectory().resolve(".local-ca"))
                 .lifetime(Checked.atLeast(
                         "greenlock.acme.local.lifetime", acme.getLocal().getLifetime(), Duration.ofSeconds(5)))
                 .clock(clock.clock())

@@ -2,6 +2,7 @@ package dev.greenlock.internal.autoconfigure;
 
 import dev.greenlock.GreenlockException;
 import dev.greenlock.internal.autoconfigure.TestProperties.Part;
+import dev.greenlock.internal.dns.LoopbackDns;
 import dev.greenlock.internal.name.Printable;
 import dev.greenlock.internal.store.FileStore;
 import dev.greenlock.internal.support.SettingException;
@@ -50,6 +51,7 @@ final class TestGuard extends MapPropertySource {
     private final boolean hasCa;
     private final boolean local;
     private @Nullable Path folder;
+    private @Nullable LoopbackDns dns;
 
     /** @param own the test's own properties */
     TestGuard(Environment environment, Iterable<ConfigurationPropertySource> own) {
@@ -128,6 +130,19 @@ final class TestGuard extends MapPropertySource {
         return standIns;
     }
 
+    /** The name server of a test that has the local CA and no DNS of its own; otherwise null. */
+    static @Nullable LoopbackDns dns(Environment environment) {
+        TestGuard guard = in(environment);
+        return guard == null ? null : guard.dns();
+    }
+
+    private synchronized @Nullable LoopbackDns dns() {
+        if (dns == null && local && hides(Part.DNS, "greenlock.dns.provider")) {
+            dns = new LoopbackDns();
+        }
+        return dns;
+    }
+
     boolean hasCa() {
         return hasCa;
     }
@@ -179,7 +194,10 @@ final class TestGuard extends MapPropertySource {
         return folder;
     }
 
-    synchronized void deleteFolder() throws IOException {
+    synchronized void close() throws IOException {
+        if (dns != null) {
+            dns.close();
+        }
         FileSystemUtils.deleteRecursively(folder);
     }
 }

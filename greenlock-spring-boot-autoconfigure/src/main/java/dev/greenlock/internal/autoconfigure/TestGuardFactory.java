@@ -54,7 +54,7 @@ final class TestGuardFactory implements ContextCustomizerFactory {
             context.getEnvironment().getPropertySources().addFirst(settings.server(context.getEnvironment()));
             beans.addBeanPostProcessor(settings);
             // Registered first, so destroyed after everything that writes there.
-            ((DefaultSingletonBeanRegistry) beans).registerDisposableBean("greenlockTestFolder", guard::deleteFolder);
+            ((DefaultSingletonBeanRegistry) beans).registerDisposableBean("greenlockTestGuard", guard::close);
             if (guard.addsLocalhost()) {
                 beans.registerSingleton("greenlockTestSite", (StartupStep) () -> addLocalhost(beans));
             }

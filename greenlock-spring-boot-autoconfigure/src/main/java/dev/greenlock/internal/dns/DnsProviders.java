@@ -26,6 +26,7 @@ public final class DnsProviders implements AutoCloseable {
     private final DnsResolver resolver;
     private final Clock clock;
     private final @Nullable DnsProvider standard;
+    private volatile boolean standardOnly;
     private final Map<String, DnsProvider> builtIn = new HashMap<>();
     private final Map<String, Definition> defined = new HashMap<>();
     /** Replaced ones too: an order under way may still have records to remove with them. */
@@ -70,7 +71,14 @@ public final class DnsProviders implements AutoCloseable {
 
     /** Takes every name and definition as valid, and refuses, with the reason, to write any record. */
     public static DnsProviders refusing(String reason, Clock clock) {
-        return new DnsProviders(null, Map.of(), Map.of(), new Refusing(reason), DnsResolver.none(), clock);
+        return only(new Refusing(reason), clock);
+    }
+
+    /** Takes every name and definition as valid, and gives the one provider for all of them. */
+    public static DnsProviders only(DnsProvider provider, Clock clock) {
+        DnsProviders providers = new DnsProviders(null, Map.of(), Map.of(), provider, DnsResolver.none(), clock);
+        providers.standardOnly = true;
+        return providers;
     }
 
     /** Whether {@code require(null)} succeeds. */
@@ -80,7 +88,7 @@ public final class DnsProviders implements AutoCloseable {
 
     /** The provider of that name, or for null the default one. Throws {@link SettingException} if it cannot work. */
     public DnsProvider require(@Nullable String name) {
-        if (name != null && !name.isBlank() && !(standard instanceof Refusing)) {
+        if (name != null && !name.isBlank() && !standardOnly) {
             return named(
                     name.strip(),
                     "A site names the DNS provider " + Printable.quote(name) + ", in place of " + PROPERTY
@@ -107,7 +115,7 @@ public final class DnsProviders implements AutoCloseable {
                     Printable.quote(provider) + " is not a built-in DNS provider.",
                     "Use one of " + String.join(", ", BUILT_IN) + ".");
         }
-        if (standard instanceof Refusing) {
+        if (standardOnly) {
             return;
         }
         Definition earlier = defined.get(name);
