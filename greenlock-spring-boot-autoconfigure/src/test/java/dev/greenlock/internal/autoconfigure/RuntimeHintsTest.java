@@ -1,0 +1,96 @@
+package dev.greenlock.internal.autoconfigure;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.springframework.aot.hint.predicate.RuntimeHintsPredicates.reflection;
+import static org.springframework.aot.hint.predicate.RuntimeHintsPredicates.resource;
+
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.greenlock.internal.actuator.GreenlockEndpoint;
+import dev.greenlock.internal.tomcat.GreenlockProtocol;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.aot.hint.MemberCategory;
+import org.springframework.aot.hint.RuntimeHints;
+import org.springframework.aot.hint.RuntimeHintsRegistrar;
+import org.springframework.aot.hint.annotation.ReflectiveRuntimeHintsRegistrar;
+import org.springframework.beans.factory.aot.AotServices;
+import org.springframework.test.util.ReflectionTestUtils;
+
+class RuntimeHintsTest {
+
+    private static final RuntimeHints HINTS = new RuntimeHints();
+
+    @BeforeAll
+    static void registerAsSpringWould() {
+        AotServices.factories().load(RuntimeHintsRegistrar.class).stream()
+                .filter(registrar -> registrar.getClass().getName().startsWith("dev.greenlock"))
+                .forEach(registrar -> registrar.registerHints(HINTS, RuntimeHintsTest.class.getClassLoader()));
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "dev/greenlock/internal/name/effective_tld_names.dat",
+                "dev/greenlock/store/schema-h2.sql",
+                "dev/greenlock/store/schema-mysql.sql",
+                "dev/greenlock/store/schema-postgresql.sql",
+                "com/ibm/icu/ICUConfig.properties",
+                "com/ibm/icu/impl/data/icudata/nfc.nrm",
+                "com/ibm/icu/impl/data/icudata/uts46.nrm",
+                "com/ibm/icu/impl/data/icudata/ubidi.icu",
+                "com/ibm/icu/impl/data/icudata/uprops.icu",
+                "org/shredzone/acme4j/version.properties"
+            })
+    void aResourceThatIsReadExistsAndIsHinted(String name) {
+        assertThat(getClass().getClassLoader().getResource(name)).isNotNull();
+        assertThat(resource().forResource(name)).accepts(HINTS);
+    }
+
+    @Test
+    void tomcatCanCreateAndConfigureOurProtocol() {
+        GreenlockProtocol protocol = new GreenlockProtocol();
+        Object endpoint = ReflectionTestUtils.invokeMethod(protocol, "getEndpoint");
+
+        for (Object introspected : List.of(protocol, endpoint)) {
+            assertThat(reflection()
+                            .onType(introspected.getClass())
+                            .withMemberCategories(
+                                    MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS, MemberCategory.INVOKE_PUBLIC_METHODS))
+                    .accepts(HINTS);
+        }
+    }
+
+    @Test
+    void theClassesThatCaffeinePicksForOurCachesAreHinted() {
+        for (Object cache : List.of(
+                Caffeine.newBuilder().maximumSize(1).build().asMap(),
+                Caffeine.newBuilder()
+                        .maximumSize(1)
+                        .expireAfterWrite(Duration.ofHours(1))
+                        .build()
+                        .asMap())) {
+            assertThat(reflection().onType(cache.getClass())).accepts(HINTS);
+            assertThat(reflection()
+                            .onType(ReflectionTestUtils.getField(cache, "nodeFactory")
+                                    .getClass()))
+                    .accepts(HINTS);
+        }
+    }
+
+    @Test
+    void springFindsTheEndpointsOperations() {
+        RuntimeHints hints = new RuntimeHints();
+
+        new ReflectiveRuntimeHintsRegistrar().registerRuntimeHints(hints, GreenlockEndpoint.class);
+
+        assertThat(hints.reflection()
+                        .getTypeHint(GreenlockEndpoint.class)
+                        .methods()
+                        .map(method -> method.getName()))
+                .contains("sites", "diagnose", "act");
+    }
+}
