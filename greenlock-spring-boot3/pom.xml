@@ -79,6 +79,10 @@
                 <include>**/autoconfigure/PlainPortTest.java</include>
                 <include>**/autoconfigure/ServerApp.java</include>
                 <include>**/autoconfigure/SslSettingsTest.java</include>
+                <include>**/actuator/EndpointTest.java</include>
+                <include>**/actuator/Monitored.java</include>
+                <include>**/actuator/MonitoringTest.java</include>
+                <include>**/autoconfigure/RuntimeHintsTest.java</include>
                 <include>**/usertests/Production.java</include>
                 <include>**/usertests/TestGuardTest.java</include>
                 <include>**/testing/Eventually.java</include>

@@ -1,0 +1,113 @@
+package dev.greenlock.internal.actuator;
+
+import dev.greenlock.SiteStatus;
+import dev.greenlock.internal.lifecycle.Observations;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Meter;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.TimeGauge;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import java.util.function.ToDoubleFunction;
+
+/** One registry's gauges: a set for each configured site, and one set for all the other certificates together. */
+final class SiteGauges {
+
+    /** Prometheus wants the same tag keys on every series of a name. No site can have this subject. */
+    private static final Tags ON_DEMAND = Tags.of("subject", "*", "origin", "on-demand");
+
+    private final MeterRegistry registry;
+    private final Observations observations;
+    private final Clock clock;
+    private final Map<Tags, List<Meter>> meters = new HashMap<>();
+    private volatile Map<Tags, SiteStatus> sites = Map.of();
+
+    SiteGauges(MeterRegistry registry, Observations observations, Clock clock) {
+        this.registry = registry;
+        this.observations = observations;
+        this.clock = clock;
+        expiry(
+                ON_DEMAND,
+                () -> observations
+                        .earliestOnDemandExpiry()
+                        .map(this::secondsUntil)
+                        .orElse(Double.NaN));
+        overdue(ON_DEMAND, observations::overdueOnDemand);
+    }
+
+    /** Follows sites that come and go. */
+    synchronized void refresh() {
+        Map<Tags, SiteStatus> now = new HashMap<>();
+        for (SiteStatus site : observations.configured()) {
+            now.put(Tags.of("subject", site.subject(), "origin", Views.word(site.origin())), site);
+        }
+        sites = now;
+        for (Tags tags : List.copyOf(meters.keySet())) {
+            if (!now.containsKey(tags)) {
+                Objects.requireNonNull(meters.remove(tags)).forEach(registry::remove);
+            }
+        }
+        now.keySet().forEach(tags -> meters.computeIfAbsent(tags, this::register));
+    }
+
+    /** With no certificate both times are 0: NaN would satisfy no alert's comparison. */
+    private List<Meter> register(Tags tags) {
+        return List.of(
+                expiry(
+                        tags,
+                        read(
+                                tags,
+                                site -> site.certificate()
+                                        .map(certificate -> secondsUntil(certificate.notAfter()))
+                                        .orElse(0.0))),
+                TimeGauge.builder(
+                                "greenlock.certificate.lifetime",
+                                read(
+                                        tags,
+                                        site -> site.certificate()
+                                                .map(certificate -> (double) Standing.lifetime(certificate)
+                                                        .toSeconds())
+                                                .orElse(0.0)),
+                                TimeUnit.SECONDS)
+                        .description("Whole lifetime of the certificate")
+                        .tags(tags)
+                        .register(registry),
+                overdue(tags, read(tags, site -> {
+                    Standing standing = Standing.of(site, clock.instant());
+                    return standing == Standing.OVERDUE || standing == Standing.EXPIRED ? 1 : 0;
+                })));
+    }
+
+    private Meter expiry(Tags tags, Supplier<Number> seconds) {
+        return TimeGauge.builder("greenlock.certificate.expiry", seconds, TimeUnit.SECONDS)
+                .description("Time until the certificate expires")
+                .tags(tags)
+                .register(registry);
+    }
+
+    private Meter overdue(Tags tags, Supplier<Number> count) {
+        return Gauge.builder("greenlock.renewals.overdue", count)
+                .description("Certificates that should have been renewed by now")
+                .tags(tags)
+                .register(registry);
+    }
+
+    private Supplier<Number> read(Tags tags, ToDoubleFunction<SiteStatus> figure) {
+        return () -> {
+            SiteStatus site = sites.get(tags);
+            return site == null ? Double.NaN : figure.applyAsDouble(site);
+        };
+    }
+
+    private double secondsUntil(Instant time) {
+        return (double) Duration.between(clock.instant(), time).toSeconds();
+    }
+}

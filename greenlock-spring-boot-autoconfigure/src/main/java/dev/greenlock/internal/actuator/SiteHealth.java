@@ -1,0 +1,75 @@
+package dev.greenlock.internal.actuator;
+
+import dev.greenlock.SiteStatus;
+import dev.greenlock.internal.lifecycle.Observations;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** The health indicator's verdict, free of the Health type, which Boot 4 moved. It reads only memory. */
+public final class SiteHealth {
+
+    /** Boot's aggregate ignores a status that it does not know, and answers it with 200. */
+    private static final String WARNING = "WARNING";
+
+    private static final int MOST_LISTED = 20;
+
+    /** A status code, and the details to show with it. */
+    public record Verdict(String status, Map<String, Object> details) {}
+
+    private record Problem(SiteStatus site, Standing standing) {
+
+        boolean isDown() {
+            return standing == Standing.EXPIRED || standing == Standing.MISSING;
+        }
+
+        Map<String, Object> view() {
+            Map<String, Object> view = new LinkedHashMap<>();
+            view.put("subject", site.subject());
+            view.put("state", Views.word(standing));
+            site.certificate().ifPresent(certificate -> view.put("notAfter", Views.text(certificate.notAfter())));
+            site.lastError().ifPresent(error -> view.put("lastError", error));
+            return view;
+        }
+    }
+
+    private final Observations observations;
+    private final Clock clock;
+    private final boolean withoutCa;
+
+    /** @param withoutCa whether this is a test that orders nothing, where a missing certificate is no fault */
+    public SiteHealth(Observations observations, Clock clock, boolean withoutCa) {
+        this.observations = observations;
+        this.clock = clock;
+        this.withoutCa = withoutCa;
+    }
+
+    public Verdict check() {
+        if (withoutCa) {
+            return new Verdict("UNKNOWN", Map.of("reason", "This test has not asked for a CA."));
+        }
+        Instant now = clock.instant();
+        List<SiteStatus> sites = observations.configured();
+        List<Problem> problems = sites.stream()
+                .map(site -> new Problem(site, Standing.of(site, now)))
+                .filter(problem -> problem.standing() != Standing.GOOD)
+                .sorted(Comparator.comparing(Problem::standing).reversed())
+                .toList();
+        long overdue = observations.overdueOnDemand();
+
+        Map<String, Object> details = new LinkedHashMap<>();
+        details.put("sites", sites.size());
+        details.put("sitesWithProblems", problems.size());
+        details.put(
+                "problems",
+                problems.stream().limit(MOST_LISTED).map(Problem::view).toList());
+        details.put("onDemandOverdue", overdue);
+        if (problems.stream().anyMatch(Problem::isDown)) {
+            return new Verdict("DOWN", details);
+        }
+        return new Verdict(problems.isEmpty() && overdue == 0 ? "UP" : WARNING, details);
+    }
+}
