@@ -16,6 +16,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -32,7 +34,9 @@ final class SharedAnswers implements AutoCloseable {
     private static final String FOLDER = "challenges/";
     private static final int MOST = 2000;
     private static final long SPACING_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
-    private static final long WAIT_SECONDS = 3;
+
+    /** A late answer costs nothing, a wrong one a failed validation. CAs give up after about 10 seconds. */
+    private static final long WAIT_SECONDS = 8;
 
     /** Far longer than an order, and than clocks differ. What is older was left by a crash. */
     private static final Duration LEFT_OVER = Duration.ofHours(1);
@@ -41,6 +45,10 @@ final class SharedAnswers implements AutoCloseable {
     private final Clock clock;
     private final Consumer<Challenge> onLeftOver;
     private final ScheduledExecutorService reader = Threads.timer("challenges");
+
+    /** In a burst of orders the store is busy, and reading their records in turn would outlast the CA's patience. */
+    private final ExecutorService loaders = Threads.pool("challenge-load", 32, MOST);
+
     private volatile Map<String, Answer> copy = Map.of();
     private @Nullable CompletableFuture<Boolean> nextRead;
     private long lastRead = System.nanoTime() - SPACING_NANOS;
@@ -103,8 +111,20 @@ final class SharedAnswers implements AutoCloseable {
             Map<String, List<Answer>> found = new HashMap<>();
             Map<String, List<Answer>> leftOver = new HashMap<>();
             Instant oldest = clock.instant().minus(LEFT_OVER);
+            Map<String, CompletableFuture<List<Answer>>> loads = new HashMap<>();
             for (String key : records.list(FOLDER, null, MOST)) {
-                List<Answer> answers = byRecord.containsKey(key) ? byRecord.get(key) : load(key);
+                List<Answer> known = byRecord.get(key);
+                loads.put(
+                        key,
+                        known != null
+                                ? CompletableFuture.completedFuture(known)
+                                : CompletableFuture.supplyAsync(() -> load(key), loaders));
+            }
+            CompletableFuture.allOf(loads.values().toArray(CompletableFuture[]::new))
+                    .get();
+            for (Map.Entry<String, CompletableFuture<List<Answer>>> load : loads.entrySet()) {
+                String key = load.getKey();
+                List<Answer> answers = load.getValue().join();
                 boolean old = answers.stream().anyMatch(answer -> answer.since().isBefore(oldest));
                 (old ? leftOver : found).put(key, answers);
             }
@@ -116,8 +136,10 @@ final class SharedAnswers implements AutoCloseable {
                 remove(key);
                 answers.forEach(answer -> onLeftOver.accept(answer.challenge()));
             });
-        } catch (StoreException e) {
+        } catch (StoreException | ExecutionException e) {
             // The lifecycle reports a store that is down; a stranger's request must not.
+        } catch (InterruptedException closed) {
+            Thread.currentThread().interrupt();
         } finally {
             if (waiting != null) {
                 waiting.complete(true);
@@ -147,5 +169,6 @@ final class SharedAnswers implements AutoCloseable {
     @Override
     public void close() {
         reader.shutdownNow();
+        loaders.shutdownNow();
     }
 }

@@ -61,6 +61,26 @@ class JunkRequestsTest extends WithNodes {
     }
 
     @Test
+    void aBurstOfAnswersIsNotReadInTurnFromABusyStore() {
+        Challenges ordering = node();
+        Challenges asked = node();
+        IntStream.range(0, 20).forEach(i -> present(ordering, http("real" + i)));
+        AtomicInteger reads = new AtomicInteger();
+        CompletableFuture<Boolean> allUnderWay = new CompletableFuture<>();
+        store.fail(call -> {
+            if (call.startsWith("read challenges/") && reads.incrementAndGet() == 20) {
+                allUnderWay.complete(false);
+            }
+            return call.startsWith("read challenges/") && allUnderWay.join();
+        });
+        try {
+            assertThat(asked.httpAnswer("real7")).isEqualTo("real7.print");
+        } finally {
+            allUnderWay.complete(false);
+        }
+    }
+
+    @Test
     void storeThatHangsHoldsNoCallerAndGetsOneCall() {
         Challenges node = node();
         present(node(), http("real"));
