@@ -159,6 +159,10 @@ final class Issuer {
                     job.renewal(),
                     job.byPerson(),
                     job.requireLease());
+            if (failed.contacted) {
+                // The last try may have failed because this instance was frozen.
+                job.requireLease().run();
+            }
             spending.checkRoom();
             AcmeAccount account = null;
             try {

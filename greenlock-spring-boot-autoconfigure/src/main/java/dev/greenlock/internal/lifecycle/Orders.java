@@ -165,7 +165,8 @@ final class Orders {
             Request request, @Nullable StoredCertificate current, Attempts attempts, boolean restarted, Lease lease) {
         Target target = request.target();
         Runnable requireLease = () -> {
-            if (!lease.isHeld()) {
+            // A lease that ran out can be had again, once the instance that took over has finished.
+            if (!lease.isHeld() || wasReplaced(target, current)) {
                 throw new LeaseLost();
             }
         };
@@ -202,6 +203,11 @@ final class Orders {
             // The certificate is in service, and a store that fails has been reported by saving it.
         }
         return saved;
+    }
+
+    private boolean wasReplaced(Target target, @Nullable StoredCertificate current) {
+        StoredCertificate stored = certificates.peek(target);
+        return stored != null && (current == null || !stored.serial().equals(current.serial()));
     }
 
     /** "Held back" alone would hide what needs fixing. */
