@@ -98,6 +98,11 @@ final class Catalog {
         return policy.renewAt(target, certificate, advice.keptWindow(certificate), context.now());
     }
 
+    /** Whether the certificate is what the site asks for, and not yet due. */
+    boolean isGood(Target target, StoredCertificate certificate) {
+        return policy.fits(target, certificate) && renewAt(target, certificate).isAfter(context.now());
+    }
+
     List<SiteStatus> page(@Nullable String afterSubject, int limit) {
         List<SiteStatus> page = new ArrayList<>();
         String after = afterSubject == null ? "" : StoreKeys.segment(afterSubject);

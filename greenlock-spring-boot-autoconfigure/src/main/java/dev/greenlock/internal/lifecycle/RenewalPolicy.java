@@ -2,6 +2,7 @@ package dev.greenlock.internal.lifecycle;
 
 import dev.greenlock.SiteStatus.Origin;
 import dev.greenlock.internal.acme.RenewalWindow;
+import dev.greenlock.internal.name.Names;
 import dev.greenlock.internal.pem.Keys;
 import dev.greenlock.internal.support.Digests;
 import java.net.URI;
@@ -67,8 +68,7 @@ final class RenewalPolicy {
 
     /** Whether the certificate is what the site's settings ask for. */
     boolean fits(Target target, StoredCertificate certificate) {
-        if (!Set.copyOf(target.namesToOrder())
-                .equals(Set.copyOf(Target.withoutRedundant(certificate.info().names())))) {
+        if (!hasSameNames(target, certificate)) {
             return false;
         }
         StoredCertificate.Provenance provenance = certificate.provenance();
@@ -83,10 +83,23 @@ final class RenewalPolicy {
     /** In a rolling deployment, an old instance must not undo what a new one ordered with newer settings. */
     private Instant reissueAt(Target target, StoredCertificate certificate, Instant now) {
         StoredCertificate.Provenance provenance = certificate.provenance();
-        boolean byNewerSettings = target.origin() == Origin.CONFIGURED
+        boolean byNewerSettings = canWait(target, certificate)
                 && !run.id().equals(provenance.instance())
                 && provenance.at().isAfter(run.startedAt())
                 && provenance.at().isBefore(now.plusSeconds(60));
         return byNewerSettings ? provenance.at().plus(ROLLOUT) : now;
+    }
+
+    /** An added site's names are the same on all instances, and an on-demand site must serve its visitor. */
+    private static boolean canWait(Target target, StoredCertificate certificate) {
+        String visited = target.approvedName();
+        return visited != null
+                ? Names.covers(certificate.info().names(), visited)
+                : target.origin() == Origin.CONFIGURED || hasSameNames(target, certificate);
+    }
+
+    private static boolean hasSameNames(Target target, StoredCertificate certificate) {
+        return Set.copyOf(target.namesToOrder())
+                .equals(Set.copyOf(Target.withoutRedundant(certificate.info().names())));
     }
 }

@@ -50,7 +50,7 @@ final class SiteEditor {
         schedule.plan(target, now.plusSeconds(60));
         changes.announce(ChangeFeed.Kind.SITE, target.subject());
         StoredCertificate stored = certificates.load(target);
-        if (stored != null && catalog.renewAt(target, stored).isAfter(context.now())) {
+        if (stored != null && catalog.isGood(target, stored)) {
             return CompletableFuture.completedFuture(stored.pair());
         }
         return upkeep.renew(target, stored, true, true)

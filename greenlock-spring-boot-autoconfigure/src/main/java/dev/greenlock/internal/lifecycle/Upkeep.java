@@ -118,7 +118,9 @@ final class Upkeep {
                 : approvals.again(name, current == null ? null : current.info());
         CompletableFuture<Optional<StoredCertificate>> result = approval.thenCompose(answer -> answer.isEmpty()
                         ? completedFuture(Optional.<StoredCertificate>empty())
-                        : order(answer.get(), current, byPerson))
+                        : current != null && !byPerson && !answer.get().equals(target)
+                                ? orderIfStillDue(answer.get(), current)
+                                : order(answer.get(), current, byPerson))
                 .exceptionally(error -> {
                     throw backoffs.holdBack(target, current, error);
                 });
@@ -132,6 +134,16 @@ final class Upkeep {
                         }))
                 .thenCompose(planning -> planning);
         return new Renewal(result, planned);
+    }
+
+    /** The certificate was judged by an earlier answer of the approver. Another instance may have acted on the new one. */
+    private CompletableFuture<Optional<StoredCertificate>> orderIfStillDue(Target approved, StoredCertificate judged) {
+        return context.workers()
+                .call(
+                        context.workers().upkeep,
+                        () -> Optional.ofNullable(certificates.refresh(approved))
+                                .filter(stored -> policy.fits(approved, stored) && !planUnlessDue(approved, stored)))
+                .thenCompose(good -> good.isPresent() ? completedFuture(good) : order(approved, judged, false));
     }
 
     private CompletableFuture<Optional<StoredCertificate>> order(
