@@ -81,7 +81,7 @@ public final class Engine implements AutoCloseable {
         Orders orders = new Orders(context, certificates, policy, rules, backoffs, advice, issuer, open);
         Upkeep upkeep = new Upkeep(
                 context, certificates, inService, approvals, orders, policy, advice, backoffs, schedule, expiries);
-        Peers peers = new Peers(context, changes, sites, added, inService, upkeep, schedule, expiries);
+        Peers peers = new Peers(context, changes, sites, added, inService, certificates, upkeep, schedule, expiries);
         Leftovers leftovers = new Leftovers(context, backoffs, ledger, authorities);
         sweeper = new Sweeper(context, schedule, sites, catalog, certificates, upkeep, leftovers, peers);
 

@@ -3,7 +3,10 @@ package dev.greenlock.internal.lifecycle;
 import dev.greenlock.SiteStatus.Origin;
 import dev.greenlock.internal.store.Fields;
 import dev.greenlock.internal.store.StoreKeys;
+import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** Brings this instance up to date with what other instances, or its own earlier runs, put in the store. */
@@ -14,10 +17,12 @@ final class Peers {
     private final Sites sites;
     private final AddedSites addedSites;
     private final InService inService;
+    private final Certificates certificates;
     private final Upkeep upkeep;
     private final Schedule schedule;
     private final Expiries expiries;
     private final CompletableFuture<Boolean> sitesKnown;
+    private final Set<String> unread = ConcurrentHashMap.newKeySet();
 
     Peers(
             Context context,
@@ -25,6 +30,7 @@ final class Peers {
             Sites sites,
             AddedSites addedSites,
             InService inService,
+            Certificates certificates,
             Upkeep upkeep,
             Schedule schedule,
             Expiries expiries) {
@@ -33,6 +39,7 @@ final class Peers {
         this.sites = sites;
         this.addedSites = addedSites;
         this.inService = inService;
+        this.certificates = certificates;
         this.upkeep = upkeep;
         this.schedule = schedule;
         this.expiries = expiries;
@@ -47,6 +54,10 @@ final class Peers {
     void catchUp() {
         try {
             changes.flush();
+            for (String subject : List.copyOf(unread)) {
+                unread.remove(subject);
+                apply(ChangeFeed.Kind.CERTIFICATE, subject);
+            }
             changes.poll(this::apply, this::reloadAll);
         } finally {
             sitesKnown.complete(true);
@@ -60,8 +71,7 @@ final class Peers {
         }
         Target known = sites.bySegment(segment);
         if (kind == ChangeFeed.Kind.REMOVED && known == null) {
-            inService.evict(subject);
-            expiries.settled(subject);
+            evict(subject);
             return;
         }
         InService.Entry entry = inService.bySubject(subject);
@@ -70,8 +80,29 @@ final class Peers {
 
     private void reload(@Nullable Target target) {
         if (target != null && target.origin() != Origin.FILES) {
+            context.workers()
+                    .run(context.workers().upkeep, () -> follow(target))
+                    .exceptionally(error -> {
+                        // The feed will not tell of this change again.
+                        unread.add(target.subject());
+                        return false;
+                    });
+        }
+    }
+
+    private void follow(Target target) {
+        StoredCertificate stored = certificates.refresh(target);
+        if (target.isOnDemand() && (stored == null || stored.approvedName() == null)) {
+            // Removed. A check would take it up again.
+            evict(target.subject());
+        } else {
             upkeep.check(target);
         }
+    }
+
+    private void evict(String subject) {
+        inService.evict(subject);
+        expiries.settled(subject);
     }
 
     private void reloadAll() {
