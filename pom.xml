@@ -29,6 +29,7 @@
     <module>greenlock-spring-boot3</module>
     <module>greenlock-spring-boot-starter</module>
     <module>sample-app</module>
+    <module>benchmarks</module>
   </modules>
 
   <properties>

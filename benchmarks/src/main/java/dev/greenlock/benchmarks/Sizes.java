@@ -1,0 +1,23 @@
+package dev.greenlock.benchmarks;
+
+/**
+ * How much is measured.
+ *
+ * @param handshakes in one round, as are {@code requests}
+ * @param fewer stored certificates in the smaller store, and {@code more} in the larger
+ */
+record Sizes(
+        int rounds,
+        int firstVisits,
+        int burst,
+        int burstRounds,
+        int warmHandshakes,
+        int handshakes,
+        int requests,
+        int parked,
+        int fewer,
+        int more) {
+
+    static final Sizes FULL = new Sizes(5, 21, 500, 3, 20_000, 1500, 32_000, 1000, 10_000, 100_000);
+    static final Sizes QUICK = new Sizes(1, 5, 60, 1, 500, 300, 3200, 200, 500, 2000);
+}

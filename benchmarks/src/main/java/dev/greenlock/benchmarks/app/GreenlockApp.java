@@ -1,0 +1,76 @@
+package dev.greenlock.benchmarks.app;
+
+import com.sun.net.httpserver.HttpServer;
+import dev.greenlock.Approval;
+import dev.greenlock.DomainApprover;
+import dev.greenlock.internal.autoconfigure.RenewalTask;
+import dev.greenlock.internal.tls.Parking;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.lang.management.ThreadMXBean;
+import java.net.InetSocketAddress;
+import java.nio.charset.StandardCharsets;
+import java.util.Map;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.LongSupplier;
+import org.springframework.boot.SpringApplication;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
+
+/** The stock application with an approver. Its gauges have a port of their own, outside Tomcat. */
+@Import(StockApp.class)
+public class GreenlockApp {
+
+    public static final int GAUGE_PORT = 8099;
+
+    private static final int TICKS = 100;
+
+    public static void main(String[] arguments) throws IOException {
+        ConfigurableApplicationContext context = SpringApplication.run(GreenlockApp.class, arguments);
+        Map<String, LongSupplier> gauges = Map.of(
+                "heap", GreenlockApp::liveHeap,
+                "parked", () -> context.getBean(Parking.class).parked(),
+                "tick", () -> nanosPerTick(context.getBean(RenewalTask.class)));
+        String address = context.getEnvironment().getRequiredProperty("server.address");
+        HttpServer server = HttpServer.create(new InetSocketAddress(address, GAUGE_PORT), 0);
+        gauges.forEach((name, gauge) -> server.createContext("/" + name, exchange -> {
+            byte[] value = Long.toString(gauge.getAsLong()).getBytes(StandardCharsets.UTF_8);
+            exchange.sendResponseHeaders(200, value.length);
+            exchange.getResponseBody().write(value);
+            exchange.close();
+        }));
+        server.start();
+    }
+
+    @Bean
+    DomainApprover approver() {
+        return request -> request.serverName().endsWith(".bench.test") ? Approval.allow() : Approval.deny();
+    }
+
+    private static long liveHeap() {
+        System.gc();
+        System.gc();
+        return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
+    }
+
+    /** A tick hands its work to the sweeping thread, so that thread's CPU time is its cost. */
+    private static long nanosPerTick(RenewalTask task) {
+        ThreadMXBean threads = ManagementFactory.getThreadMXBean();
+        task.check();
+        Thread sweeper = Thread.getAllStackTraces().keySet().stream()
+                .filter(thread -> thread.getName().startsWith("greenlock-sweep-"))
+                .findFirst()
+                .orElseThrow();
+        LongSupplier used = () -> threads.getThreadCpuTime(sweeper.getId());
+        long start = used.getAsLong();
+        for (int i = 0; i < TICKS; i++) {
+            long before = used.getAsLong();
+            task.check();
+            do {
+                LockSupport.parkNanos(500_000);
+            } while (used.getAsLong() == before || sweeper.getState() == Thread.State.RUNNABLE);
+        }
+        return (used.getAsLong() - start) / TICKS;
+    }
+}

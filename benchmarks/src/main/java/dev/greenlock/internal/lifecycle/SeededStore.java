@@ -1,0 +1,77 @@
+package dev.greenlock.internal.lifecycle;
+
+import dev.greenlock.CertifiedKey;
+import dev.greenlock.Site;
+import dev.greenlock.SiteStatus;
+import dev.greenlock.benchmarks.UnsyncedFiles;
+import dev.greenlock.internal.store.StoreKeys;
+import dev.greenlock.internal.store.Stores;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.UUID;
+
+/** The benchmark's way into a file store. It is in this package so that the product's own code makes the records. */
+public final class SeededStore {
+
+    private final Path root;
+    private final URI ca;
+    private final Context context;
+    private final RenewalPolicy policy;
+    private final Schedule schedule;
+
+    // Planning a look needs neither workers nor reports.
+    @SuppressWarnings("NullAway")
+    public SeededStore(Path root, URI ca) {
+        Clock clock = Clock.systemUTC();
+        Run run = new Run(UUID.randomUUID().toString(), clock.instant());
+        this.root = root;
+        this.ca = ca;
+        this.context = new Context(
+                Stores.of(new UnsyncedFiles(root), clock), StoreKeys.folder(ca) + "/", null, null, clock, run);
+        this.policy = new RenewalPolicy(new LifecycleSettings.Renewal(null, null), Set.of(ca), run);
+        this.schedule = new Schedule(context);
+    }
+
+    /** Stores an on-demand site's pair and its entry in the schedule. Returns when it is due. */
+    public Instant add(CertifiedKey pair) {
+        String name = pair.info().names().get(0);
+        Target target = new Target(Site.builder(List.of(name)).build(), SiteStatus.Origin.ON_DEMAND, name);
+        StoredCertificate certificate = StoredCertificate.of(
+                target,
+                pair,
+                new StoredCertificate.Provenance(
+                        ca, pair.info().notBefore(), context.run().id(), null, null));
+        context.records().replace(key(name), null, certificate.toFields());
+        Instant due = policy.renewAt(target, certificate, null, context.now());
+        schedule.plan(target, due);
+        return due;
+    }
+
+    public CertifiedKey pair(String name) {
+        return read(name).pair();
+    }
+
+    public Instant obtained(String name) {
+        return read(name).provenance().at();
+    }
+
+    public long recordSize(String name) throws IOException {
+        return Files.size(root.resolve(key(name)));
+    }
+
+    private StoredCertificate read(String name) {
+        return Objects.requireNonNull(context.records().read(key(name), StoredCertificate::parse), name)
+                .value();
+    }
+
+    private String key(String name) {
+        return context.folder() + "certificates/" + StoreKeys.segment(name);
+    }
+}
