@@ -109,6 +109,16 @@
         </exclusion>
       </exclusions>
     </dependency>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-handler</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-tcnative-boringssl-static</artifactId>
+      <optional>true</optional>
+    </dependency>
 
     <!-- Tests. -->
     <dependency>
@@ -182,6 +192,25 @@
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <executions>
+          <!-- The handshake suite once more, on the other engine. -->
+          <execution>
+            <id>boringssl</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <groups>handshake</groups>
+              <reportNameSuffix>boringssl</reportNameSuffix>
+              <systemPropertyVariables>
+                <greenlock.tls.engine>boringssl</greenlock.tls.engine>
+              </systemPropertyVariables>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
         <executions>

@@ -56,10 +56,39 @@
       <artifactId>micrometer-registry-prometheus</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-handler</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-tcnative-boringssl-static</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <executions>
+          <!-- The handshake suite once more, on the other engine. -->
+          <execution>
+            <id>boringssl</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <groups>handshake</groups>
+              <reportNameSuffix>boringssl</reportNameSuffix>
+              <systemPropertyVariables>
+                <greenlock.tls.engine>boringssl</greenlock.tls.engine>
+              </systemPropertyVariables>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <executions>
@@ -73,10 +102,14 @@
               </compileSourceRoots>
               <testIncludes>
                 <include>**/Boot3*.java</include>
+                <include>**/autoconfigure/BoringSslTest.java</include>
+                <include>**/autoconfigure/BulkTransferTest.java</include>
                 <include>**/autoconfigure/FakeCertificates.java</include>
+                <include>**/autoconfigure/HandshakeTest.java</include>
                 <include>**/autoconfigure/ManagementPortTest.java</include>
                 <include>**/autoconfigure/ParkingTest.java</include>
                 <include>**/autoconfigure/PlainPortTest.java</include>
+                <include>**/autoconfigure/ResumptionTest.java</include>
                 <include>**/autoconfigure/ServerApp.java</include>
                 <include>**/autoconfigure/SslSettingsTest.java</include>
                 <include>**/actuator/EndpointTest.java</include>
@@ -92,6 +125,7 @@
                 <include>**/testing/TestApp.java</include>
                 <include>**/testing/WatchedStore.java</include>
                 <include>**/testing/FreePorts.java</include>
+                <include>**/testing/Hellos.java</include>
                 <include>**/testing/HttpReply.java</include>
                 <include>**/testing/MovableClock.java</include>
                 <include>**/testing/TestCertificates.java</include>

@@ -114,6 +114,7 @@ class ServerConfiguration {
                 ObjectProvider<CertificateSelector> selector, TlsProperties tls, GreenlockClock clock) {
             return new SslHostConfigCustomizer(
                     selector::getObject,
+                    tls.getEngine(),
                     within("tls.handshake-timeout", tls.getHandshakeTimeout(), false, Duration.ofHours(1), "1h"),
                     within("tls.session-timeout", tls.getSessionTimeout(), true, Duration.ofDays(7), "7d"),
                     clock.clock());

@@ -1,5 +1,6 @@
 package dev.greenlock.internal.autoconfigure;
 
+import dev.greenlock.internal.tls.TlsEngine;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
@@ -16,6 +17,9 @@ public class TlsProperties {
 
     /** Longest time for which a TLS session can be resumed, up to 7 days. 0 turns resumption off. */
     private Duration sessionTimeout = Duration.ofHours(24);
+
+    /** TLS implementation. boringssl needs io.netty:netty-handler and io.netty:netty-tcnative-boringssl-static. */
+    private TlsEngine engine = TlsEngine.JSSE;
 
     public @Nullable String getDefaultName() {
         return defaultName;
@@ -39,5 +43,13 @@ public class TlsProperties {
 
     public void setSessionTimeout(Duration sessionTimeout) {
         this.sessionTimeout = sessionTimeout;
+    }
+
+    public TlsEngine getEngine() {
+        return engine;
+    }
+
+    public void setEngine(TlsEngine engine) {
+        this.engine = engine;
     }
 }

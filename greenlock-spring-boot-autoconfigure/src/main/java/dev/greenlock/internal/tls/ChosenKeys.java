@@ -18,6 +18,21 @@ final class ChosenKeys extends X509ExtendedKeyManager {
     private final Map<SSLEngine, String> aliases = new ConcurrentHashMap<>();
     private final Map<String, CertifiedKey> pairs = new ConcurrentHashMap<>();
     private final AtomicLong count = new AtomicLong();
+    private final boolean anyType;
+
+    private ChosenKeys(boolean anyType) {
+        this.anyType = anyType;
+    }
+
+    /** For an engine that tries one key type after another until it is given a key. */
+    static ChosenKeys ofAskedType() {
+        return new ChosenKeys(false);
+    }
+
+    /** For an engine that takes the key first, and then picks a cipher and a signature to suit it. */
+    static ChosenKeys ofAnyType() {
+        return new ChosenKeys(true);
+    }
 
     void assign(SSLEngine engine, CertifiedKey pair) {
         String alias = Long.toString(count.incrementAndGet());
@@ -36,7 +51,7 @@ final class ChosenKeys extends X509ExtendedKeyManager {
     public @Nullable String chooseEngineServerAlias(String keyType, Principal @Nullable [] issuers, SSLEngine engine) {
         String alias = aliases.get(engine);
         PrivateKey key = alias == null ? null : getPrivateKey(alias);
-        return key != null && key.getAlgorithm().equals(keyType) ? alias : null;
+        return key != null && (anyType || key.getAlgorithm().equals(keyType)) ? alias : null;
     }
 
     @Override

@@ -3,8 +3,8 @@ package dev.greenlock.internal.tls;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** What we need of a ClientHello: its SNI and its ALPN protocols, as they came. */
-public record ClientHello(@Nullable String serverName, List<String> protocols) {
+/** What we need of a ClientHello: its SNI and its ALPN protocols, as they came, and the length of its body. */
+public record ClientHello(@Nullable String serverName, List<String> protocols, int length) {
 
     static final String ACME_TLS = "acme-tls/1";
 

@@ -24,9 +24,14 @@ final class ClientTrust extends X509ExtendedTrustManager {
     }
 
     static ClientTrust of(List<TrustManager> configured) throws GeneralSecurityException {
+        return new ClientTrust(choose(configured));
+    }
+
+    /** The trust manager that decides: the first of the application's, or else the JVM's. */
+    static X509TrustManager choose(List<TrustManager> configured) throws GeneralSecurityException {
         for (TrustManager manager : configured.isEmpty() ? ofTheJvm() : configured) {
             if (manager instanceof X509TrustManager x509) {
-                return new ClientTrust(x509);
+                return x509;
             }
         }
         throw new KeyStoreException("None of the trust managers checks X.509 certificates.");

@@ -1,18 +1,13 @@
 package dev.greenlock.internal.tls;
 
-import java.security.GeneralSecurityException;
-import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
 import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLParameters;
 import javax.net.ssl.TrustManager;
 
 /** Makes the TLS engines of one port. This is all that depends on the TLS implementation. */
 public interface Engines {
-
-    static Engines of(Settings settings, Clock clock) throws GeneralSecurityException {
-        return new JsseEngines(settings, clock);
-    }
 
     /**
      * A server engine that presents the chosen pair and no other, and resumes only sessions made with that name and
@@ -20,8 +15,16 @@ public interface Engines {
      */
     SSLEngine open(ClientHello hello, Choice.Serve choice);
 
-    /** To be called when an engine's connection has closed. */
+    /** After its handshake, how many bytes an engine may put out ahead of its first record, in the same buffer. */
+    default int heldBack(SSLEngine engine) {
+        return 0;
+    }
+
+    /** To be called exactly once for each engine, when its connection has closed. It may hold native memory. */
     void release(SSLEngine engine);
+
+    /** To be called when the port closes or gets new settings. Open engines carry on. */
+    default void close() {}
 
     /** Whether clients are asked for a certificate. */
     enum ClientAuth {
@@ -43,5 +46,18 @@ public interface Engines {
             ClientAuth clientAuth,
             List<TrustManager> trust,
             Duration sessionTimeout,
-            int sessionCacheSize) {}
+            int sessionCacheSize) {
+
+        /** New parameters with the cipher order and the client authentication. */
+        SSLParameters parameters() {
+            SSLParameters parameters = new SSLParameters();
+            parameters.setUseCipherSuitesOrder(serverCipherOrder);
+            if (clientAuth == ClientAuth.NEED) {
+                parameters.setNeedClientAuth(true);
+            } else if (clientAuth == ClientAuth.WANT) {
+                parameters.setWantClientAuth(true);
+            }
+            return parameters;
+        }
+    }
 }

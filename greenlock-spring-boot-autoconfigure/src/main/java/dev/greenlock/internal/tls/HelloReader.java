@@ -114,6 +114,7 @@ public final class HelloReader {
     }
 
     private static @Nullable ClientHello parse(ByteBuffer body) {
+        int length = body.remaining();
         take(body, VERSION_AND_RANDOM);
         vector8(body); // session id
         vector16(body); // cipher suites
@@ -147,7 +148,7 @@ public final class HelloReader {
         while (protocols != null && protocols.hasRemaining()) {
             offered.add(text(vector8(protocols), ISO_8859_1));
         }
-        return new ClientHello(serverName, offered);
+        return new ClientHello(serverName, offered, length);
     }
 
     private static ByteBuffer vector8(ByteBuffer from) {

@@ -24,7 +24,7 @@ final class JsseEngines implements Engines {
     private final String[] protocols;
     private final String[] ciphers;
     private final SessionScopes scopes;
-    private final ChosenKeys keys = new ChosenKeys();
+    private final ChosenKeys keys = ChosenKeys.ofAskedType();
     private final SSLContext context = SSLContext.getInstance("TLS");
 
     JsseEngines(Settings settings, Clock clock) throws GeneralSecurityException {
@@ -64,14 +64,10 @@ final class JsseEngines implements Engines {
     }
 
     private SSLParameters forVisitor(ClientHello hello, Choice.Serve choice) {
-        SSLParameters parameters = new SSLParameters(ciphers, protocols);
-        parameters.setUseCipherSuitesOrder(settings.serverCipherOrder());
+        SSLParameters parameters = settings.parameters();
+        parameters.setCipherSuites(ciphers);
+        parameters.setProtocols(protocols);
         parameters.setEndpointIdentificationAlgorithm(scopes.of(choice));
-        if (settings.clientAuth() == ClientAuth.NEED) {
-            parameters.setNeedClientAuth(true);
-        } else if (settings.clientAuth() == ClientAuth.WANT) {
-            parameters.setWantClientAuth(true);
-        }
         // With none in common there is no ALPN, and so HTTP/1.1; offering ours would fail the handshake.
         List<String> common = new ArrayList<>(settings.applicationProtocols());
         common.retainAll(hello.protocols());

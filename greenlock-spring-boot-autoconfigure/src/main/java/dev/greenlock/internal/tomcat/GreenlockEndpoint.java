@@ -57,9 +57,26 @@ final class GreenlockEndpoint extends NioEndpoint {
         if (customizer == null) {
             super.createSSLContext(hostConfig);
         } else if (hostConfig.getHostName().equalsIgnoreCase(getDefaultSSLHostConfigName())) {
+            Tls old = tls;
             tls = customizer.install(hostConfig, List.copyOf(negotiableProtocols));
+            closeEngines(old);
         } else {
             throw SslHostConfigCustomizer.secondHost(hostConfig);
+        }
+    }
+
+    @Override
+    public void unbind() throws Exception {
+        try {
+            super.unbind();
+        } finally {
+            closeEngines(tls);
+        }
+    }
+
+    private static void closeEngines(@Nullable Tls retired) {
+        if (retired != null) {
+            retired.engines().close();
         }
     }
 

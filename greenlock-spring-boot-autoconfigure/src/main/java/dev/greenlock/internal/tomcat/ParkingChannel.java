@@ -11,8 +11,10 @@ import dev.greenlock.internal.tls.HelloReader;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.SocketChannel;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import org.apache.tomcat.util.buf.ByteBufferUtils;
 import org.apache.tomcat.util.net.NioEndpoint.NioSocketWrapper;
 import org.apache.tomcat.util.net.SecureNioChannel;
@@ -49,12 +51,16 @@ final class ParkingChannel extends SecureNioChannel {
     /** Null once the first handshake is over. Tomcat reuses channels, so this is all the state of a connection. */
     private volatile @Nullable Opening opening;
 
-    private volatile @Nullable Runnable release;
+    private final AtomicReference<@Nullable Runnable> release = new AtomicReference<>();
 
     private static final class Opening {
         final long start = System.nanoTime();
         final HelloReader reader = new HelloReader();
         volatile @Nullable CompletableFuture<Choice> choice;
+
+        @Nullable
+        Engines engines;
+
         long parkedAt;
         long parkedNanos;
         boolean registeredForRead;
@@ -153,10 +159,21 @@ final class ParkingChannel extends SecureNioChannel {
             return refuse(alert.toRecord());
         }
         Engines engines = endpoint.tls().engines();
+        NioSocketWrapper wrapper = socketWrapper;
         var engine = engines.open(state.reader.hello(), (Choice.Serve) choice);
-        release = () -> engines.release(engine);
+        // Another thread may have closed the connection meanwhile, and found no engine to release.
+        Runnable releasing = () -> engines.release(engine);
+        boolean held = release.compareAndSet(null, releasing);
+        if (!held || wrapper == null || wrapper.isClosed() || opening != state) {
+            if (!held || release.compareAndSet(releasing, null)) {
+                releasing.run();
+            }
+            return CLOSE;
+        }
+        state.engines = engines;
         int packet = engine.getSession().getPacketBufferSize();
-        getBufHandler().expand(engine.getSession().getApplicationBufferSize());
+        // Netty wants room for a record as it is on the wire before it decrypts one.
+        getBufHandler().expand(Math.max(packet, engine.getSession().getApplicationBufferSize()));
         netInBuffer = ByteBufferUtils.expand(netInBuffer, packet);
         netOutBuffer = ByteBufferUtils.expand(netOutBuffer, packet);
         netOutBuffer.position(0).limit(0);
@@ -179,6 +196,10 @@ final class ParkingChannel extends SecureNioChannel {
         if (state.reader.hello().isChallenge()) {
             return CLOSE;
         }
+        int heldBack = Objects.requireNonNull(state.engines).heldBack(sslEngine);
+        netOutBuffer =
+                ByteBufferUtils.expand(netOutBuffer, sslEngine.getSession().getPacketBufferSize() + heldBack);
+        netOutBuffer.position(0).limit(0);
         opening = null;
         socketWrapper.updateLastRead();
         socketWrapper.updateLastWrite();
@@ -227,14 +248,20 @@ final class ParkingChannel extends SecureNioChannel {
         }
     }
 
+    /** Tomcat skips {@link #close()} where the socket has closed already, as an interrupt makes it do. */
+    @Override
+    public void free() {
+        letGo();
+        super.free();
+    }
+
     private void letGo() {
         Opening state = opening;
         CompletableFuture<Choice> choice = state == null ? null : state.choice;
         if (choice != null) {
             choice.cancel(false);
         }
-        Runnable engine = release;
-        release = null;
+        Runnable engine = release.getAndSet(null);
         if (engine != null) {
             engine.run();
         }

@@ -4,6 +4,7 @@ import dev.greenlock.internal.name.Printable;
 import dev.greenlock.internal.support.SettingException;
 import dev.greenlock.internal.tls.CertificateSelector;
 import dev.greenlock.internal.tls.Engines;
+import dev.greenlock.internal.tls.TlsEngine;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
@@ -21,14 +22,20 @@ import org.apache.tomcat.util.net.jsse.JSSEUtil;
 public final class SslHostConfigCustomizer {
 
     private final Supplier<CertificateSelector> selector;
+    private final TlsEngine engine;
     private final Duration handshakeTimeout;
     private final Duration sessionTimeout;
     private final Clock clock;
 
     /** @param selector asked when the port opens: the server is built before the beans that an approver needs */
     public SslHostConfigCustomizer(
-            Supplier<CertificateSelector> selector, Duration handshakeTimeout, Duration sessionTimeout, Clock clock) {
+            Supplier<CertificateSelector> selector,
+            TlsEngine engine,
+            Duration handshakeTimeout,
+            Duration sessionTimeout,
+            Clock clock) {
         this.selector = selector;
+        this.engine = engine;
         this.handshakeTimeout = handshakeTimeout;
         this.sessionTimeout = sessionTimeout;
         this.clock = clock;
@@ -50,8 +57,10 @@ public final class SslHostConfigCustomizer {
     GreenlockEndpoint.Tls install(SSLHostConfig hostConfig, List<String> applicationProtocols) {
         CertificateSelector certificates = selector.get();
         try {
-            Engines engines = Engines.of(settings(hostConfig, applicationProtocols), clock);
+            Engines engines = engine.create(settings(hostConfig, applicationProtocols), clock);
             return new GreenlockEndpoint.Tls(certificates, engines, handshakeTimeout.toMillis());
+        } catch (SettingException e) {
+            throw e;
         } catch (Exception e) {
             throw new SettingException(
                     "The TLS settings cannot be used: " + Printable.cause(e),

@@ -93,9 +93,10 @@ class HandshakeTest {
 
     /** A rewritten hello would fail the transcript hash, so only a JVM-wide switch gets such a name past JSSE. */
     @Test
-    void sniWithATrailingDotIsRefusedByJsseUnlessItsSniSupportIsOff() throws IOException {
+    void sniWithATrailingDotIsRefusedOnlyByJsseUnlessItsSniSupportIsOff() throws IOException {
         TlsClient dotted = CLIENT.sni("known.test.");
-        if (System.getProperty("jdk.tls.server.disableExtensions", "").contains("server_name")) {
+        if ("boringssl".equals(System.getProperty("greenlock.tls.engine"))
+                || System.getProperty("jdk.tls.server.disableExtensions", "").contains("server_name")) {
             assertThat(dotted.certificate(app.https(), "known.test")).isEqualTo(known);
         } else {
             assertThatThrownBy(() -> dotted.connect(app.https(), "known.test"))

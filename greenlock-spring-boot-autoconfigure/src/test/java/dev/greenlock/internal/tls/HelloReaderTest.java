@@ -42,7 +42,7 @@ class HelloReaderTest {
             received.put(wire, received.position(), Math.min(1 + random.nextInt(longestPacket), received.remaining()));
         }
         assertThat(reader.read(received)).isEqualTo(Status.COMPLETE);
-        assertThat(reader.hello()).isEqualTo(new ClientHello(name, protocols));
+        assertThat(reader.hello()).isEqualTo(new ClientHello(name, protocols, Hellos.payload(wire).length - 4));
         assertThat(received.position()).isEqualTo(wire.length);
         assertThat(received.array()).isEqualTo(wire);
     }
