@@ -98,6 +98,10 @@ final class Lab implements AutoCloseable {
         return shared("greenlock", () -> startGreenlock("greenlock"));
     }
 
+    Server greenlockOnBoringSsl() throws Exception {
+        return shared("boringssl", () -> startGreenlock("boringssl", "greenlock.tls.engine=boringssl"));
+    }
+
     /** With its store in the folder of that name. */
     Server startGreenlock(String name, String... properties) throws IOException, InterruptedException {
         List<String> all = new ArrayList<>(List.of(

@@ -21,7 +21,7 @@ final class Traffic {
 
     static void handshake(Lab lab, Table table) throws Exception {
         List<Samples.Round> sides = new ArrayList<>();
-        for (Server server : List.of(lab.greenlock(), lab.stock(), lab.caddy())) {
+        for (Server server : List.of(lab.greenlock(), lab.stock(), lab.caddy(), lab.greenlockOnBoringSsl())) {
             warmUp(lab, server);
             List<String> names = Collections.nCopies(lab.sizes.handshakes(), lab.knownName(server));
             sides.add(() -> lab.client.cpuPerHandshake(server, names));
@@ -33,8 +33,8 @@ final class Traffic {
                 Figure.of("stock Boot: %.2f ms", millis.get(1)),
                 1.05);
         table.atMost(
-                "The same, best engine",
-                Figure.of("%.2f ms", millis.get(0)),
+                "The same, with `greenlock.tls.engine=boringssl`",
+                Figure.of("%.2f ms", millis.get(3)),
                 Figure.of("Caddy: %.2f ms", millis.get(2)),
                 0.8);
     }
