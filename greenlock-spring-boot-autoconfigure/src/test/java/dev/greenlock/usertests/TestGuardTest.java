@@ -143,6 +143,8 @@ class TestGuardTest {
     @Test
     void theSwitchLetsATestUseTheConfiguredCaAndNothingElse() {
         production.set("greenlock.test.allow", "ca");
+        // That CA has no name server, and would refuse the wildcard.
+        production.set("greenlock.domains", "shop.test");
 
         ApplicationContext context = production.run(RandomPort.class);
 

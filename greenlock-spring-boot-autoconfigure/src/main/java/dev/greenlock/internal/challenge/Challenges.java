@@ -14,6 +14,7 @@ import dev.greenlock.internal.name.Names;
 import dev.greenlock.internal.name.Printable;
 import dev.greenlock.internal.store.Records;
 import dev.greenlock.internal.support.Digests;
+import dev.greenlock.internal.support.Threads;
 import dev.greenlock.spi.HttpChallengePublisher;
 import java.nio.charset.StandardCharsets;
 import java.time.Clock;
@@ -24,6 +25,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -44,6 +46,7 @@ public final class Challenges implements AutoCloseable {
     private final Clock clock;
     private final Map<String, Answer> own = new ConcurrentHashMap<>();
     private final Semaphore waiting = new Semaphore(MOST_WAITING);
+    private final ExecutorService signers = Threads.pool("challenge-sign", 2, 10_000);
 
     public Challenges(Records store, Dns01 dns, @Nullable HttpChallengePublisher publisher, Clock clock) {
         this.shared = new SharedAnswers(store, clock, challenge -> withdrawLeftOver(publisher, challenge));
@@ -105,9 +108,16 @@ public final class Challenges implements AutoCloseable {
         String key = Answer.alpnKey(serverName);
         // Unlike a token, a name is used again: the copy may hold the answer to an earlier order.
         return (own.containsKey(key) ? completedFuture(true) : shared.refresh())
-                .thenApply(done -> Optional.ofNullable(fetch(key))
-                        .map(answer -> answer.certificate().get()))
+                .thenCompose(done -> certificateOf(fetch(key)))
                 .exceptionally(failure -> Optional.empty());
+    }
+
+    /** Off the thread that reads the store: the first one loads BouncyCastle, and all answers would wait for that. */
+    private CompletableFuture<Optional<CertifiedKey>> certificateOf(@Nullable Answer answer) {
+        if (answer == null) {
+            return completedFuture(Optional.empty());
+        }
+        return CompletableFuture.supplyAsync(answer.certificate(), signers).thenApply(Optional::of);
     }
 
     private @Nullable Answer fetch(String key) {
@@ -210,5 +220,6 @@ public final class Challenges implements AutoCloseable {
     @Override
     public void close() {
         shared.close();
+        signers.shutdown();
     }
 }
