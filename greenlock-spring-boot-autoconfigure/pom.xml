@@ -275,4 +275,36 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- JSSE resumes sessions differently from one release to the next. scripts/test names a second JDK's java. -->
+    <profile>
+      <id>second-jdk</id>
+      <activation>
+        <property>
+          <name>test.second-java</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>second-jdk</id>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <jvm>${test.second-java}</jvm>
+                  <groups>handshake</groups>
+                  <reportNameSuffix>second-jdk</reportNameSuffix>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

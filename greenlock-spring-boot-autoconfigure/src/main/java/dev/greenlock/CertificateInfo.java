@@ -20,7 +20,7 @@ public final class CertificateInfo {
         this.names = Names.of(chain.get(0));
     }
 
-    /** Describes a chain whose first certificate is the server's. */
+    /** Describes a chain whose first certificate is the server's. Throws {@link IllegalArgumentException} if it is empty. */
     public static CertificateInfo of(List<X509Certificate> chain) {
         return new CertificateInfo(chain);
     }

@@ -6,6 +6,7 @@ import java.security.cert.X509Certificate;
 import java.util.Base64;
 import java.util.List;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** A private key with its certificate chain. Immutable; {@link #toString()} leaves the key out. */
 public final class CertifiedKey {
@@ -20,7 +21,11 @@ public final class CertifiedKey {
         this.info = info;
     }
 
-    /** Pairs a key with a chain whose first certificate is the key's. Does not check that they match. */
+    /**
+     * Pairs a key with a chain whose first certificate is the key's. Does not check that they match.
+     *
+     * @throws IllegalArgumentException if the chain is empty
+     */
     public static CertifiedKey of(PrivateKey privateKey, List<X509Certificate> chain) {
         return new CertifiedKey(privateKey, CertificateInfo.of(chain));
     }
@@ -60,6 +65,16 @@ public final class CertifiedKey {
 
     private static String pem(String label, byte[] der) {
         return "-----BEGIN " + label + "-----\n" + PEM.encodeToString(der) + "\n-----END " + label + "-----\n";
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof CertifiedKey that && info.equals(that.info) && privateKey.equals(that.privateKey);
+    }
+
+    @Override
+    public int hashCode() {
+        return info.hashCode();
     }
 
     @Override

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The bean through which an application reads and manages its certificates. Thread-safe. A future fails with a
- * {@link GreenlockException}; cancelling one does not stop the work. Names are read as {@link Site} reads them.
+ * {@link GreenlockException}; cancelling one does not stop the work. A name is cleaned as in {@link Site}.
  *
  * <p>Inject it, or mock it in tests; do not implement it, since methods may be added.
  */
@@ -35,28 +35,34 @@ public interface Greenlock {
      * Stops serving and renewing the added or on-demand site that has this name. The certificate is not revoked, and
      * stays in the store so that bringing the site back costs no order. The approver decides the name from now on.
      *
-     * @return whether there was such a site
+     * @return whether there was such a site; false for a name under the approver's wildcard, which is only put to the
+     *     approver again, since its certificate serves other names too
      * @throws GreenlockException if the site is configured, or the store fails
      */
     boolean remove(String name);
 
     /**
      * Renews what the query selects. On-demand sites are put to the approver first. Back-off is skipped; the CA's
-     * limits and its {@code Retry-After} are not.
+     * limits and its {@code Retry-After} are not. A name that has no certificate yet gets its first, if it is approved.
      *
      * @return one result for each site; a failure is a result, and does not stop the rest
      */
     CompletableFuture<List<RenewalResult>> renew(RenewalQuery query);
 
     /**
-     * Revokes the certificate that has this name, and replaces it with one for a new key. A replacement that fails is
-     * retried in the background.
+     * Revokes the certificate that has this name, and replaces it with one for a new key. The future fails if there is
+     * no such certificate, if it comes from files, if the CA refuses, or if the replacement fails. In the last case
+     * {@link GreenlockEvent.Revoked} has been published, and the replacement is retried in the background.
      *
      * @return the replacement; empty if the name is no longer approved
      */
     CompletableFuture<Optional<CertifiedKey>> revoke(String name, RevocationReason reason);
 
-    /** Every site, in the order of {@link #status(String, int)}. Reads them all: page through a large store. */
+    /**
+     * Every site, in the order of {@link #status(String, int)}. Reads them all: page through a large store.
+     *
+     * @throws GreenlockException if the store fails
+     */
     List<SiteStatus> status();
 
     /**
@@ -64,6 +70,8 @@ public interface Greenlock {
      *
      * @param after the last subject of the previous page, or null to start
      * @param limit the most to return; a shorter page is the last
+     * @throws IllegalArgumentException if {@code after} is not a name, or {@code limit} is less than 1
+     * @throws GreenlockException if the store fails
      */
     List<SiteStatus> status(@Nullable String after, int limit);
 

@@ -21,7 +21,7 @@ public abstract class GreenlockEvent extends ApplicationEvent {
         this.name = name;
     }
 
-    /** The site's subject, or the name that was asked for where there is no site. */
+    /** The site's subject, or the name that was asked for where there is no site. See also {@link Failed}. */
     public String name() {
         return name;
     }
@@ -106,7 +106,12 @@ public abstract class GreenlockEvent extends ApplicationEvent {
         }
     }
 
-    /** A certificate could not be approved, obtained, saved or read. What was in service stays there. */
+    /**
+     * A certificate could not be approved, obtained, saved or read. What was in service stays there.
+     *
+     * <p>Where no one site is concerned, {@link #name()} is no host name but says what failed, for people to read: the
+     * store, one of its records, or a property such as {@code greenlock.sites-file}.
+     */
     public static final class Failed extends GreenlockEvent {
         private static final long serialVersionUID = 1L;
 

@@ -3,6 +3,7 @@ package dev.greenlock;
 import dev.greenlock.internal.name.Names;
 import java.time.Instant;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -45,12 +46,32 @@ public final class RenewalQuery {
     }
 
     /** The time given to {@link #dueBefore(Instant)}. */
-    public Optional<Instant> dueBefore() {
+    public Optional<Instant> cutoff() {
         return Optional.ofNullable(dueBefore);
     }
 
     /** Whether sites that are not due are renewed too. */
     public boolean isForced() {
         return forced;
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof RenewalQuery that
+                && names.equals(that.names)
+                && cutoff().equals(that.cutoff())
+                && forced == that.forced;
+    }
+
+    @Override
+    public int hashCode() {
+        return Objects.hash(names, dueBefore, forced);
+    }
+
+    @Override
+    public String toString() {
+        return (names.isEmpty() ? "all sites" : String.join(", ", names))
+                + (dueBefore == null ? "" : " due before " + dueBefore)
+                + (forced ? " (forced)" : "");
     }
 }

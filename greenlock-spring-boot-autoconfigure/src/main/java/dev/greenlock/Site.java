@@ -43,7 +43,8 @@ public final class Site {
 
     /**
      * Starts a site from host names, wildcards or IP addresses. Letter case, surrounding spaces, a trailing dot,
-     * repeats and empty entries make no difference, and Unicode is mapped as browsers map it.
+     * repeats and empty entries make no difference, and Unicode is mapped as browsers map it. An entry with commas
+     * is a list, so check text from a form with {@link Greenlock#isValidDomain} first.
      *
      * @throws IllegalArgumentException if a name is invalid or none is given
      */
@@ -144,7 +145,7 @@ public final class Site {
 
         /**
          * Agrees to the terms at the given URL alone: if the CA's current terms are elsewhere, nothing is ordered.
-         * Also takes {@code "true"} and {@code "false"}; anything else throws {@link IllegalArgumentException}.
+         * Also takes true, yes or on, and false, no or off; anything else throws {@link IllegalArgumentException}.
          */
         public Builder agreeToTerms(@Nullable String terms) {
             this.agreeToTerms = SiteValues.terms(terms);

@@ -28,7 +28,7 @@ final class Api {
     Response answer(HttpMessage request, byte[] body) throws InterruptedException {
         String path = request.startLine().get(1);
         Urls.Target target = Urls.parse(path);
-        ca.history().requests.add(new ReceivedRequest(target.kind(), path, request.header("User-Agent")));
+        ca.history().requests.add(new History.RequestEntry(target.kind(), path, request.header("User-Agent")));
         ca.switches().waitWhileHanging(target.kind());
         Garbage garbage = ca.switches().garbage(target.kind());
         if (garbage == Garbage.HTML) {

@@ -87,7 +87,7 @@ final class AuthorizationResource {
             if (problem == null) {
                 lastValid.put(authorization.accountId + " " + name.value(), authorization);
             }
-            ca.history().validations.add(new Validation(name.value(), type.toString(), problem == null));
+            ca.history().validations.add(new History.ValidationEntry(name.value(), type.toString(), problem == null));
             authorization.end(problem, ca.now());
         }
     }

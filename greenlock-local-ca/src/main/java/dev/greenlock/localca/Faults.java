@@ -28,14 +28,9 @@ public final class Faults {
         return this;
     }
 
-    /** Resets every new connection, and every open one at its next request. The port stays bound. */
+    /** Resets every new connection, and every open one at its next request, until {@link #reset}. The port stays bound. */
     public Faults down() {
-        return down(true);
-    }
-
-    /** Turns {@link #down()} on or off. */
-    public Faults down(boolean down) {
-        return set(it -> it.down = down);
+        return set(it -> it.down = true);
     }
 
     /** Leaves requests of these kinds, or all if none is given, unanswered. Once released they are carried out. */

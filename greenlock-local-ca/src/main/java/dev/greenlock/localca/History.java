@@ -1,11 +1,13 @@
 package dev.greenlock.localca;
 
+import java.net.URI;
 import java.security.cert.CRLReason;
 import java.security.cert.X509Certificate;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** What happened, for tests to assert on. */
 final class History {
@@ -17,6 +19,18 @@ final class History {
     final Log<Validation> validations = new Log<>(LIMIT);
     final Log<X509Certificate> issued = new Log<>(LIMIT);
     final Log<Map.Entry<X509Certificate, CRLReason>> revocations = new Log<>(LIMIT);
+
+    record RequestEntry(RequestKind kind, String path, String userAgent) implements ReceivedRequest {}
+
+    record OrderEntry(
+            List<String> names,
+            @Nullable String profile,
+            @Nullable X509Certificate replaces,
+            URI account) implements PlacedOrder {}
+
+    record ValidationEntry(String name, String type, boolean success) implements Validation {}
+
+    record AccountEntry(URI url, List<String> contacts, boolean active) implements RegisteredAccount {}
 
     static final class Log<T> {
         private final Deque<T> entries = new ArrayDeque<>();

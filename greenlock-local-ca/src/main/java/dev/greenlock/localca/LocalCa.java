@@ -102,7 +102,8 @@ public final class LocalCa implements AutoCloseable {
     /** Returns the accounts known now, also those from before a restart. */
     public List<RegisteredAccount> accounts() {
         return accounts.all().stream()
-                .map(it -> new RegisteredAccount(urls.of(RequestKind.ACCOUNT, it.id()), it.contacts(), it.active()))
+                .<RegisteredAccount>map(it ->
+                        new History.AccountEntry(urls.of(RequestKind.ACCOUNT, it.id()), it.contacts(), it.active()))
                 .toList();
     }
 

@@ -61,7 +61,7 @@ final class OrderResource {
             }
             ca.history()
                     .orders
-                    .add(new PlacedOrder(
+                    .add(new History.OrderEntry(
                             Identifier.values(names),
                             asked,
                             old == null ? null : old.certificate(),
@@ -134,7 +134,10 @@ final class OrderResource {
     /** The checks of RFC 9773, section 5. */
     private Issued replaceable(String ariId, Account account, List<Identifier> names) {
         Issued old = ca.certificates().require(ariId, ca.issuer());
-        account.requireOwns(old.accountId(), "certificate to be replaced");
+        if (!account.id().equals(old.accountId())) {
+            // Close to Let's Encrypt's words, which a client can take for those about a dead account.
+            throw Problem.unauthorized("Could not validate 'replaces': this account did not request that certificate");
+        }
         if (Collections.disjoint(names, Identifier.of(old.certificate()))) {
             throw Problem.malformed("The order has no identifier in common with the certificate that it replaces");
         }

@@ -1,10 +1,14 @@
 package dev.greenlock.localca;
 
-/**
- * A request that reached the CA.
- *
- * @param kind what it asked for
- * @param path its path
- * @param userAgent its User-Agent header, or the empty string
- */
-public record ReceivedRequest(RequestKind kind, String path, String userAgent) {}
+/** A request that reached the CA. Do not implement it: methods may be added. */
+public interface ReceivedRequest {
+
+    /** What it asked for. */
+    RequestKind kind();
+
+    /** Its path. */
+    String path();
+
+    /** Its User-Agent header, or the empty string. */
+    String userAgent();
+}

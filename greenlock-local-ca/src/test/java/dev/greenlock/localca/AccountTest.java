@@ -38,7 +38,7 @@ class AccountTest extends WithCa {
                         .getLocation()
                         .toURI())
                 .isEqualTo(url);
-        assertThat(last(ca.accounts())).isEqualTo(new RegisteredAccount(url, List.of("mailto:a@example.com"), true));
+        assertThat(last(ca.accounts())).isEqualTo(new History.AccountEntry(url, List.of("mailto:a@example.com"), true));
     }
 
     @Test

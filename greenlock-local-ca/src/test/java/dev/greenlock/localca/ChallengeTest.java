@@ -37,7 +37,7 @@ class ChallengeTest extends WithCa {
 
         assertFails(challenge, "unauthorized", "not the key authorization");
         assertThat(site.lastHost).isEqualTo("a.test:" + site.httpPort());
-        assertThat(last(ca.validations())).isEqualTo(new Validation("a.test", "http-01", false));
+        assertThat(last(ca.validations())).isEqualTo(new History.ValidationEntry("a.test", "http-01", false));
         site.present(challenge, authorization.getIdentifier());
         assertThat(outcome(challenge)).isEqualTo(Status.INVALID);
         order.fetch();

@@ -34,7 +34,7 @@ class FaultsTest extends WithCa {
 
         assertThatThrownBy(() -> client.order("a.test").create()).isInstanceOf(AcmeNetworkException.class);
         assertThatThrownBy(this::directory).isInstanceOf(IOException.class);
-        ca.faults().down(false);
+        ca.faults().reset();
         assertThat(client.order("a.test").create().getStatus()).isEqualTo(Status.PENDING);
     }
 

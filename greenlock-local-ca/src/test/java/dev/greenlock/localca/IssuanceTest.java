@@ -47,9 +47,9 @@ class IssuanceTest extends WithCa {
         assertThat(leaf.getSubjectAlternativeNames()).containsExactly(List.of(2, "a.test"), List.of(2, "b.test"));
         assertThat(leaf.getNotBefore().toInstant()).isEqualTo(now);
         assertThat(last(ca.issued())).isEqualTo(leaf);
-        assertThat(last(ca.validations())).isEqualTo(new Validation("b.test", type, true));
+        assertThat(last(ca.validations())).isEqualTo(new History.ValidationEntry("b.test", type, true));
         assertThat(last(ca.orders()))
-                .isEqualTo(new PlacedOrder(
+                .isEqualTo(new History.OrderEntry(
                         List.of("a.test", "b.test"),
                         null,
                         null,

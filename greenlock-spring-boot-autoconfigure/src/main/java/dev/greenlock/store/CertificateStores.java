@@ -11,7 +11,8 @@ import org.springframework.data.redis.connection.RedisConnectionFactory;
 
 /**
  * Makes the built-in stores, for a site that names its own store or for a second database. None does any I/O until it
- * is used.
+ * is used. Spring closes one that is a bean; otherwise close it yourself if it is {@link AutoCloseable}, to end its
+ * threads.
  *
  * <pre>{@code
  * @Bean(defaultCandidate = false) // only for the sites that name it

@@ -1,6 +1,7 @@
 package dev.greenlock.flows;
 
 import static dev.greenlock.testing.Eventually.soon;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -8,6 +9,7 @@ import dev.greenlock.Approval;
 import dev.greenlock.ApprovalRequest;
 import dev.greenlock.CertificateInfo;
 import dev.greenlock.DomainApprover;
+import dev.greenlock.GreenlockEvent;
 import dev.greenlock.GreenlockEvent.Denied;
 import dev.greenlock.GreenlockEvent.Failed;
 import dev.greenlock.GreenlockEvent.Issued;
@@ -21,6 +23,8 @@ import dev.greenlock.testing.MovableClock;
 import dev.greenlock.testing.TestApp;
 import dev.greenlock.testing.WatchedStore;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -267,6 +271,22 @@ class OnDemandTest extends PebbleFlow {
             assertThat(app.awaitEvent(Renewed.class, "quiet.test").certificate())
                     .isNotEqualTo(first);
             assertThat(watched.calls()).noneMatch(call -> call.matches("list .*/certificates/"));
+        }
+    }
+
+    @Test
+    void onThePlainPortAFailingApproverIsNoDenial() throws Exception {
+        builder.approver(request -> {
+            throw new IllegalStateException("the database is down");
+        });
+        try (TestApp app = builder.start();
+                Socket socket = new Socket(InetAddress.getLoopbackAddress(), app.httpPort())) {
+            socket.getOutputStream().write("GET / HTTP/1.0\r\nHost: shop.test\r\n\r\n".getBytes(UTF_8));
+
+            assertThat(new String(socket.getInputStream().readAllBytes(), UTF_8))
+                    .startsWith("HTTP/1.1 503");
+            assertThat(app.awaitEvent(GreenlockEvent.Failed.class, "shop.test").message())
+                    .contains("the database is down");
         }
     }
 }

@@ -10,10 +10,13 @@ import dev.greenlock.CertificateInfo;
 import dev.greenlock.GreenlockEvent.Failed;
 import dev.greenlock.GreenlockEvent.Renewed;
 import dev.greenlock.Site;
+import dev.greenlock.internal.store.StoreKeys;
 import dev.greenlock.localca.PlacedOrder;
 import dev.greenlock.localca.ProblemReply;
 import dev.greenlock.localca.RequestKind;
 import dev.greenlock.testing.TestApp;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.time.Instant;
@@ -25,7 +28,7 @@ class RenewalAdviceTest extends LocalCaFlow {
     void theCaIsAskedAfterIssuanceAndAgainWhenItSaysAndItsWindowDecides() {
         try (TestApp app = builder.domains("a.test").start()) {
             CertificateInfo first = inService(app, "a.test");
-            soon().until(() -> requests(RequestKind.RENEWAL_INFO) == 1);
+            awaitAdvice(1);
             Instant start = clock.instant().plus(Duration.ofDays(2));
             ca.faults().renewalWindow(first.chain().get(0), start, start.plus(Duration.ofDays(1)));
 
@@ -52,12 +55,12 @@ class RenewalAdviceTest extends LocalCaFlow {
                 .properties("greenlock.renewal.renew-within=10d")
                 .start()) {
             X509Certificate first = inService(app, "a.test").chain().get(0);
-            soon().until(() -> requests(RequestKind.RENEWAL_INFO) == 1);
+            awaitAdvice(1);
             Instant past = clock.instant().minusSeconds(7200);
 
             ca.faults().renewalWindow(first, past, past);
             clock.advance(Duration.ofHours(7));
-            soon().until(() -> requests(RequestKind.RENEWAL_INFO) == 2);
+            awaitAdvice(2);
             steadily().until(() -> ca.orders().size() == 1);
 
             ca.faults().renewalWindow(first, past, past.plusSeconds(60));
@@ -110,5 +113,44 @@ class RenewalAdviceTest extends LocalCaFlow {
                     .isNotEmpty()
                     .allMatch(request -> request.userAgent().matches("greenlock-spring-boot/\\S+ My-Shop"));
         }
+    }
+
+    @Test
+    void aNewAddressKeepsEveryAccountAndEverySiteRenewing() {
+        try (TestApp app = builder.domains("a.test").start()) {
+            inService(app, "a.test");
+        }
+        clock.advance(Duration.ofDays(70));
+
+        try (TestApp app = builder.properties("greenlock.email=ops@a.test").start()) {
+            app.awaitEvent(Renewed.class, "a.test");
+
+            assertThat(ca.accounts()).hasSize(2);
+            assertThat(app.events(Failed.class)).isEmpty();
+        }
+    }
+
+    @Test
+    void anAdvisedRenewalIsNotHeldBackByTheBudgetOfDuplicates() {
+        builder.domains("a.test").properties("greenlock.acme.profile=shortlived", "greenlock.acme.limits.duplicates=1");
+        try (TestApp app = builder.start()) {
+            awaitAdvice(1);
+
+            clock.moveTo(app.greenlock().status().get(0).renewAt().orElseThrow().plusSeconds(2));
+
+            app.awaitEvent(Renewed.class, "a.test");
+            assertThat(app.events(Failed.class)).isEmpty();
+        }
+    }
+
+    /** Until the answer is stored too: a clock that moved before then would move the time to ask again. */
+    private void awaitAdvice(int requests) {
+        Path advice = store.resolve(StoreKeys.folder(ca.directory())).resolve("advice/a.test");
+        soon().ignoreExceptions()
+                .until(() -> requests(RequestKind.RENEWAL_INFO) == requests
+                        && Files.readAllLines(advice).stream()
+                                .filter(line -> line.startsWith("ask: "))
+                                .anyMatch(
+                                        line -> Instant.parse(line.substring(5)).isAfter(clock.instant())));
     }
 }

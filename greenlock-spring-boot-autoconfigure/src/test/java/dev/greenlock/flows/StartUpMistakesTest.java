@@ -61,9 +61,12 @@ class StartUpMistakesTest {
                 "greenlock.agree-to-terms=maybe|greenlock.agree-to-terms: 'maybe'|Give true",
                 "greenlock.tls.default-name=a/b|greenlock.tls.default-name: 'a/b'|host name alone",
                 "greenlock.acme.server=http://127.0.0.1/dir|greenlock.acme.server is 'http://127.0.0.1/dir'|https URL",
+                "greenlock.acme.fallbacks[0].timeout=5s|greenlock.acme.fallbacks[0].server is ''|Use letsencrypt",
                 "greenlock.acme.server=zerossl|greenlock.acme.eab.key-id|values from the CA",
                 "greenlock.acme.eab.key-id=kid|lacks greenlock.acme.eab.hmac-key|values from the CA",
-                "greenlock.acme.trust-certificate=missing.pem|greenlock.acme.trust-certificate is 'missing.pem'|PEM file",
+                "greenlock.acme.trust-certificate=missing.pem|missing.pem' cannot be used: it does not exist|Correct the path",
+                "greenlock.acme.trust-certificate=pom.xml|pom.xml' cannot be used|PEM file",
+                "greenlock.store.directory=~alice/certificates|greenlock.store.directory is '~alice|absolute path",
                 "greenlock.renewal.renew-by=30|greenlock.renewal.renew-by is 30 ms|with a unit",
                 "greenlock.on-demand.cache-size=0|greenlock.on-demand.cache-size is 0|1 or more"
             })

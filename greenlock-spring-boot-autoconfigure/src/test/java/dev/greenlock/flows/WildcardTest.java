@@ -1,6 +1,7 @@
 package dev.greenlock.flows;
 
 import static dev.greenlock.testing.Eventually.join;
+import static dev.greenlock.testing.Eventually.soon;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -13,6 +14,7 @@ import dev.greenlock.RenewalResult;
 import dev.greenlock.RenewalResult.Outcome;
 import dev.greenlock.Site;
 import dev.greenlock.localca.LocalCa;
+import dev.greenlock.testing.FreePorts;
 import dev.greenlock.testing.Knot;
 import dev.greenlock.testing.MovableClock;
 import dev.greenlock.testing.Pebble;
@@ -23,6 +25,8 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CopyOnWriteArraySet;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
@@ -114,6 +118,42 @@ class WildcardTest {
             assertThatThrownBy(() -> namesServed(app, "banned.app.example.test"))
                     .hasMessageContaining("unrecognized_name");
             assertThat(namesServed(app, "vip.app.example.test")).containsExactly("vip.app.example.test");
+        }
+    }
+
+    @Test
+    void removingOneNameUnderAWildcardReachesTheOtherInstanceAndSparesTheRest() throws IOException {
+        Set<String> tenants = new CopyOnWriteArraySet<>(Set.of("a.two.example.test", "b.two.example.test"));
+        builder.properties("greenlock.renewal.check-interval=100ms")
+                .approver(request -> tenants.contains(request.serverName())
+                        ? Approval.allow(Site.of(request.wildcardName()))
+                        : Approval.deny());
+        try (TestApp one = builder.start();
+                TestApp other =
+                        builder.ports(FreePorts.next(), FreePorts.next()).start()) {
+            namesServed(one, "b.two.example.test");
+            namesServed(other, "a.two.example.test");
+            tenants.remove("a.two.example.test");
+
+            one.greenlock().remove("a.two.example.test");
+
+            soon().until(() -> join(other.greenlock().get("a.two.example.test")).isEmpty());
+            assertThat(namesServed(other, "b.two.example.test")).containsExactly("*.two.example.test");
+        }
+    }
+
+    @Test
+    void aNameAddedToASiteIsCheckedBeforeItCostsAValidation() {
+        knot.add("example.test", "grows", "A", "127.0.0.1");
+        try (TestApp app = builder.domains("grows.example.test").start()) {
+            app.awaitEvent(Issued.class, "grows.example.test");
+        }
+        builder.domains("grows.example.test,absent.example.test").properties("greenlock.preflight.enabled=true");
+
+        try (TestApp app = builder.start()) {
+            assertThat(app.awaitEvent(Failed.class, "grows.example.test").message())
+                    .contains("held back", "absent.example.test");
+            assertThat(pebble.orders() - ordersBefore).isEqualTo(1);
         }
     }
 

@@ -38,6 +38,14 @@ public final class Servers {
         return Assumptions.abort(message);
     }
 
+    /** Skips the calling test, and says so. */
+    public static void skipIf(boolean condition, String reason) {
+        if (condition) {
+            announce("SKIPPED " + suite() + ": " + reason);
+            Assumptions.abort(reason);
+        }
+    }
+
     private static String suite() {
         return StackWalker.getInstance()
                 .walk(frames -> frames.map(StackWalker.StackFrame::getClassName)

@@ -52,6 +52,10 @@ public final class AcmeClient implements AutoCloseable {
 
     /** Registers the key, or finds the account that it has. This agrees to the CA's terms. */
     public AcmeAccount register(KeyPair keys, @Nullable String email) {
+        if (email == null && ca.requiresContact()) {
+            throw new AcmeException(
+                    Kind.REJECTED, Step.ACCOUNT.failed() + "the CA requires an e-mail address. Set greenlock.email.");
+        }
         URI url = wire.url(Step.ACCOUNT, Resource.NEW_ACCOUNT);
         JSONBuilder claims = new JSONBuilder().put("termsOfServiceAgreed", true);
         if (email != null) {

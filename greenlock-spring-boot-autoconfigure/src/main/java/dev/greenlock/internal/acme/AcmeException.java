@@ -1,5 +1,8 @@
 package dev.greenlock.internal.acme;
 
+import static java.net.HttpURLConnection.HTTP_INTERNAL_ERROR;
+import static java.net.HttpURLConnection.HTTP_NOT_FOUND;
+
 import dev.greenlock.GreenlockException;
 import java.time.Instant;
 import java.util.List;
@@ -27,17 +30,25 @@ public final class AcmeException extends GreenlockException {
     }
 
     private final Kind kind;
+    private final int status;
     private final String type;
     private final @Nullable Instant retryAfter;
     private final transient List<String> failedNames;
 
     public AcmeException(Kind kind, String message) {
-        this(kind, message, "", null, List.of());
+        this(kind, message, 0, "", null, List.of());
     }
 
-    AcmeException(Kind kind, String message, String type, @Nullable Instant retryAfter, List<String> failedNames) {
+    AcmeException(
+            Kind kind,
+            String message,
+            int status,
+            String type,
+            @Nullable Instant retryAfter,
+            List<String> failedNames) {
         super(message);
         this.kind = kind;
+        this.status = status;
         this.type = type;
         this.retryAfter = retryAfter;
         this.failedNames = failedNames;
@@ -45,6 +56,16 @@ public final class AcmeException extends GreenlockException {
 
     public Kind kind() {
         return kind;
+    }
+
+    /** Whether the CA's {@link #retryAfter()} is meant for all requests. Let's Encrypt puts one on every 500. */
+    public boolean concernsEveryone() {
+        return kind == Kind.UNAVAILABLE && status != HTTP_INTERNAL_ERROR;
+    }
+
+    /** Whether the CA does not know what it has just made: Let's Encrypt reads from replicas that lag. */
+    boolean isUnknown() {
+        return type.equals("accountDoesNotExist") || (kind == Kind.UNAVAILABLE && status == HTTP_NOT_FOUND);
     }
 
     /** The CA's problem type without its URN prefix; empty if it gave none. */

@@ -55,11 +55,32 @@ final class Authorizations {
             pace.begin(presented.fetched());
             for (Pending each : pending) {
                 if (!each.started()) {
-                    pace.note(post(each.challengeUrl(), new JSONBuilder(), reply -> reply));
+                    start(each);
                 }
             }
             awaitAll(new ArrayList<>(pending));
         }
+    }
+
+    private void start(Pending pending) {
+        try {
+            pace.note(post(pending.challengeUrl(), new JSONBuilder(), reply -> reply));
+        } catch (AcmeException e) {
+            // After a lost answer or a takeover, the CA may be at it already. Let's Encrypt then says "conflict".
+            boolean underWay = e.kind() == Kind.REJECTED
+                    && (e.type().equals("conflict")
+                            || post(pending.url(), null, reply -> hasBegun(pending, reply.json())));
+            if (!underWay) {
+                throw e;
+            }
+        }
+    }
+
+    private static boolean hasBegun(Pending pending, JSON authorization) {
+        return authorization.get("status").asStatus() != Status.PENDING
+                || offered(authorization, pending.challenge().type())
+                        .filter(offer -> offer.get("status").asStatus() != Status.PENDING)
+                        .isPresent();
     }
 
     private <T> T post(URI url, @Nullable JSONBuilder claims, Function<Reply, T> reader) {
@@ -121,13 +142,16 @@ final class Authorizations {
             if (verdict.failure() != null) {
                 failedNames.add(next.challenge().name());
                 failures.add(verdict.failure());
+                if (pace.isHeldPastDeadline()) {
+                    break;
+                }
             }
         }
         if (!failures.isEmpty()) {
             String others = failures.size() == 1
                     ? ""
                     : " It also failed for " + String.join(", ", failedNames.subList(1, failedNames.size())) + ".";
-            throw new AcmeException(Kind.VALIDATION, failures.get(0) + others, "", null, failedNames);
+            throw new AcmeException(Kind.VALIDATION, failures.get(0) + others, 0, "", null, failedNames);
         }
     }
 
@@ -136,7 +160,10 @@ final class Authorizations {
         Status status = authorization.get("status").asStatus();
         if (status == Status.PENDING || status == Status.PROCESSING) {
             pace.note(reply);
-            return new Verdict(Status.PENDING, null);
+            // ZeroSSL leaves a failed validation pending, and asks for the next poll in a day.
+            if (!pace.isHeldPastDeadline()) {
+                return new Verdict(Status.PENDING, null);
+            }
         }
         if (status == Status.VALID) {
             return new Verdict(status, null);
@@ -144,6 +171,6 @@ final class Authorizations {
         Problem problem = offered(authorization, pending.challenge().type())
                 .flatMap(challenge -> Problems.errorOf(challenge, pending.url()))
                 .orElse(null);
-        return new Verdict(status, problems.invalid(pending.challenge(), problem));
+        return new Verdict(Status.INVALID, problems.invalid(pending.challenge(), problem));
     }
 }

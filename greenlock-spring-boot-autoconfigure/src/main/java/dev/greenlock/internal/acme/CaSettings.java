@@ -19,6 +19,11 @@ public record CaSettings(
         @Nullable String preferredChain,
         String property) {
 
+    /** Google refuses an account with no contact, and the refusal can use up the single-use EAB key. */
+    boolean requiresContact() {
+        return directory.getHost().endsWith(".pki.goog");
+    }
+
     @Override
     public String toString() {
         return directory.toString();

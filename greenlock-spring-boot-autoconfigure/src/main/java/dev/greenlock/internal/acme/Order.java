@@ -11,6 +11,7 @@ import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.shredzone.acme4j.Status;
 import org.shredzone.acme4j.connector.Resource;
@@ -67,7 +68,7 @@ final class Order {
         JSONBuilder csr = new JSONBuilder().putBase64("csr", csr(keys));
         request.listener().beforeFinalize();
         pace.begin();
-        URI certificate = await(finalizeOrder(order, csr), Status.PROCESSING, Step.FINALIZE)
+        URI certificate = await(finalizeOrder(order, csr, true), Status.PROCESSING, Step.FINALIZE)
                 .certificate();
         if (certificate == null) {
             throw problems.garbage(Step.FINALIZE, "the order has no certificate");
@@ -83,9 +84,11 @@ final class Order {
             return place(id);
         } catch (AcmeException e) {
             // Replaced already, another account's, or with no name in common: CAs differ in how they say so.
-            if (id == null || e.kind() != Kind.REJECTED) {
+            boolean refused = e.kind() == Kind.REJECTED || (e.kind() == Kind.ACCOUNT_GONE && !e.isUnknown());
+            if (id == null || !refused) {
                 throw e;
             }
+            request.listener().beforeOrderWithoutReplaces();
             return place(null);
         }
     }
@@ -103,23 +106,20 @@ final class Order {
         if (replaces != null) {
             claims.put("replaces", replaces);
         }
-        return wire.post(
-                Step.ORDER,
-                account,
-                wire.url(Step.ORDER, Resource.NEW_ORDER),
-                claims,
-                reply ->
-                        read(Step.ORDER, Objects.requireNonNull(reply.location(), "the order has no Location"), reply));
+        URI url = wire.url(Step.ORDER, Resource.NEW_ORDER);
+        Function<Reply, State> reader =
+                reply -> read(Step.ORDER, Objects.requireNonNull(reply.location(), "the order has no Location"), reply);
+        return pace.untilKnown(Step.ORDER, () -> wire.post(Step.ORDER, account, url, claims, reader));
     }
 
     /** Does not first ask whether the order is ready: with every name valid, it nearly always is. */
-    private State finalizeOrder(State order, JSONBuilder csr) {
+    private State finalizeOrder(State order, JSONBuilder csr, boolean first) {
         try {
-            return post(order, order.finalizeUrl(), csr, Step.FINALIZE);
+            return pace.untilKnown(Step.FINALIZE, () -> post(order, order.finalizeUrl(), csr, Step.FINALIZE));
         } catch (AcmeException e) {
-            if (e.type().equals("orderNotReady")) {
+            if (first && e.type().equals("orderNotReady")) {
                 await(poll(order, Step.FINALIZE), Status.PENDING, Step.FINALIZE);
-                return post(order, order.finalizeUrl(), csr, Step.FINALIZE);
+                return finalizeOrder(order, csr, false);
             }
             if (e.kind() == Kind.UNAVAILABLE && e.type().isEmpty() && e.retryAfter() == null) {
                 // Perhaps only the answer was lost, and the certificate is issued and counted.
@@ -128,6 +128,7 @@ final class Order {
                     return state;
                 }
             }
+            request.listener().notIssued();
             throw e;
         }
     }
@@ -153,6 +154,7 @@ final class Order {
         JSON order = reply.json();
         Status status = order.get("status").asStatus();
         if (status == Status.INVALID) {
+            request.listener().notIssued();
             throw Problems.errorOf(order, url)
                     .map(problem -> problems.refused(step, 0, problem, null))
                     .orElseGet(() -> problems.garbage(step, "the order is invalid, with no reason given"));

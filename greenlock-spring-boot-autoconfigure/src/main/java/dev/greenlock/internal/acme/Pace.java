@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +20,8 @@ final class Pace {
     private static final long LONGEST_MILLIS = 2000;
     private static final long AFTER_FAULT_MILLIS = 200;
     private static final int TRIES = 3;
+    /** About five seconds. */
+    private static final int TRIES_WHILE_LAGGING = 8;
 
     private final Clock clock;
     private final Duration limit;
@@ -67,6 +70,15 @@ final class Pace {
      * under way, or lose a certificate that has been counted.
      */
     <T> T persist(Step step, Supplier<T> request) {
+        return repeat(step, request, e -> e.kind() == Kind.UNAVAILABLE || e.isUnknown());
+    }
+
+    /** Makes any request again while the CA does not know its object, since it then has done nothing. */
+    <T> T untilKnown(Step step, Supplier<T> request) {
+        return repeat(step, request, AcmeException::isUnknown);
+    }
+
+    private <T> T repeat(Step step, Supplier<T> request, Predicate<AcmeException> passing) {
         for (int tries = 1; ; tries++) {
             if (System.nanoTime() - deadline > 0) {
                 throw unavailable(step, "the CA did not finish in " + limit.toSeconds() + " s. See its status page.");
@@ -74,7 +86,8 @@ final class Pace {
             try {
                 return request.get();
             } catch (AcmeException e) {
-                if (tries == TRIES || e.kind() != Kind.UNAVAILABLE) {
+                boolean lagging = e.isUnknown() && e.kind() == Kind.UNAVAILABLE;
+                if (tries >= (lagging ? TRIES_WHILE_LAGGING : TRIES) || !passing.test(e)) {
                     throw e;
                 }
                 Instant retryAfter = e.retryAfter();
@@ -90,13 +103,19 @@ final class Pace {
         }
     }
 
+    /** Whether the CA wants no poll before this phase is over. */
+    boolean isHeldPastDeadline() {
+        return notBefore - deadline > 0 && notBefore - System.nanoTime() > 0;
+    }
+
     /** Waits for the next poll. */
     void await(Step step) {
-        if (notBefore - deadline > 0 && notBefore - System.nanoTime() > 0) {
+        if (isHeldPastDeadline()) {
             throw new AcmeException(
                     Kind.RATE_LIMITED,
                     step.failed()
                             + "the CA asks for a longer wait than an order is kept open. It is placed again then.",
+                    0,
                     "",
                     clock.instant().plusNanos(notBefore - System.nanoTime()),
                     List.of());

@@ -12,7 +12,6 @@ import java.nio.channels.UnresolvedAddressException;
 import java.security.cert.CertificateException;
 import java.time.Instant;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -24,6 +23,7 @@ import org.shredzone.acme4j.toolbox.JSON;
 final class Problems {
 
     private static final String URN = "urn:ietf:params:acme:error:";
+    private static final int NOT_FOUND = 404;
     private static final int TOO_MANY_REQUESTS = 429;
     private static final int SERVER_ERROR = 500;
 
@@ -33,6 +33,10 @@ final class Problems {
      */
     private static final Pattern SECRET = Pattern.compile("(?<=acme-challenge/)[\\w-]+"
             + "|(?<![\\w.-])(?:[\\w-]{16,}+\\.[\\w-]{43}|[\\w-]{43,64})(?![\\w-]|\\.[\\w-])");
+
+    /** RFC 8555 has no type of its own for a deactivated account. */
+    private static final Pattern DEACTIVATED = Pattern.compile(
+            "(?i)\\baccount\\b.*\\b(deactivated|revoked|is not valid)\\b|\\b(deactivated|revoked) account\\b");
 
     private final CaSettings ca;
 
@@ -55,13 +59,17 @@ final class Problems {
         String type = problem == null ? "" : type(problem);
         String said = problem == null ? "the CA answered HTTP " + status + "." : said(problem);
         Kind kind = kind(step, status, type, said);
-        String cause = kind == Kind.ACCOUNT_GONE ? "accountDoesNotExist" : cause(problem, status);
+        String cause = kind == Kind.ACCOUNT_GONE
+                ? "accountDoesNotExist"
+                : isLost(step, status, type) ? "serverInternal" : cause(problem, status);
         // CAs differ in the type that they give a wrong binding.
         boolean binding = step == Step.ACCOUNT
                 && ca.eabKeyId() != null
                 && (cause.equals("malformed") || cause.equals("unauthorized"));
-        String remedy = remedy(binding ? "externalAccountRequired" : cause);
-        return new AcmeException(kind, step.failed() + said + " " + remedy, type, retryAfter, List.of());
+        String remedy = step == Step.ACCOUNT && said.contains("at least one contact")
+                ? "Set greenlock.email."
+                : remedy(binding ? "externalAccountRequired" : cause);
+        return new AcmeException(kind, step.failed() + said + " " + remedy, status, type, retryAfter, List.of());
     }
 
     /** A compound problem is best explained by its first part. */
@@ -78,17 +86,27 @@ final class Problems {
     private static Kind kind(Step step, int status, String type, String said) {
         // A 503 of this type means that the whole CA is overloaded.
         if (status == TOO_MANY_REQUESTS || (type.equals("rateLimited") && status < SERVER_ERROR)) {
-            return step == Step.ORDER || step == Step.FINALIZE ? Kind.RATE_LIMITED : Kind.UNAVAILABLE;
+            return step == Step.ACCOUNT || step == Step.ORDER || step == Step.FINALIZE
+                    ? Kind.RATE_LIMITED
+                    : Kind.UNAVAILABLE;
         }
-        if (status >= SERVER_ERROR || type.isEmpty() || type.equals("serverInternal") || type.equals("badNonce")) {
+        if (status >= SERVER_ERROR
+                || type.isEmpty()
+                || type.equals("serverInternal")
+                || type.equals("badNonce")
+                || isLost(step, status, type)) {
             return Kind.UNAVAILABLE;
         }
-        // RFC 8555 has no type of its own for a deactivated account.
-        String text = said.toLowerCase(Locale.ROOT);
-        boolean deactivated = type.equals("unauthorized")
-                && text.contains("account")
-                && (text.contains("deactivated") || text.contains("not valid") || text.contains("revoked"));
+        boolean deactivated =
+                type.equals("unauthorized") && DEACTIVATED.matcher(said).find();
         return deactivated || type.equals("accountDoesNotExist") ? Kind.ACCOUNT_GONE : Kind.REJECTED;
+    }
+
+    /** Whether the CA cannot find a part of an order that it has accepted. */
+    private static boolean isLost(Step step, int status, String type) {
+        return status == NOT_FOUND
+                && !type.equals("accountDoesNotExist")
+                && (step == Step.AUTHORIZATION || step == Step.FINALIZE || step == Step.DOWNLOAD);
     }
 
     /** The CA tried a challenge and failed it. */

@@ -55,8 +55,10 @@ public final class GreenlockEndpoint {
     }
 
     @ReadOperation
-    public WebEndpointResponse<Map<String, Object>> diagnose(@Selector String name) {
-        return answer(() -> new WebEndpointResponse<>(Views.of(greenlock.diagnose(Parameters.name("name", name)))));
+    public WebEndpointResponse<Map<String, Object>> read(@Selector String name, @Selector String view) {
+        return answer(() -> view.equals("diagnosis")
+                ? new WebEndpointResponse<>(Views.of(greenlock.diagnose(Parameters.name("name", name))))
+                : error(400, "There is no view " + Printable.quote(view) + ". Use diagnosis."));
     }
 
     /** One operation for both actions, since Boot takes two with the same selectors for duplicates. */

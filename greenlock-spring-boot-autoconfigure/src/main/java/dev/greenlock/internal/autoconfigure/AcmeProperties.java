@@ -10,6 +10,9 @@ import org.springframework.boot.context.properties.ConfigurationProperties;
 @ConfigurationProperties("greenlock.acme")
 public class AcmeProperties extends CaProperties {
 
+    /** The CA: letsencrypt, letsencrypt-staging, zerossl, google, local, or the URL of an ACME directory. */
+    private String server = "letsencrypt";
+
     /** The CA's certificate profile, such as shortlived. */
     private @Nullable String profile;
 
@@ -17,6 +20,15 @@ public class AcmeProperties extends CaProperties {
     private List<Fallback> fallbacks = new ArrayList<>();
 
     private final Local local = new Local();
+
+    @Override
+    public String getServer() {
+        return server;
+    }
+
+    public void setServer(String server) {
+        this.server = server;
+    }
 
     public @Nullable String getProfile() {
         return profile;
@@ -41,8 +53,20 @@ public class AcmeProperties extends CaProperties {
     /** One entry of {@code greenlock.acme.fallbacks}. */
     public static class Fallback extends CaProperties {
 
+        /** The CA, named as in greenlock.acme.server. Required. */
+        private @Nullable String server;
+
         /** True, or the URL of this CA's terms. Needed where greenlock.agree-to-terms is a URL. */
         private @Nullable String agreeToTerms;
+
+        @Override
+        public @Nullable String getServer() {
+            return server;
+        }
+
+        public void setServer(@Nullable String server) {
+            this.server = server;
+        }
 
         public @Nullable String getAgreeToTerms() {
             return agreeToTerms;

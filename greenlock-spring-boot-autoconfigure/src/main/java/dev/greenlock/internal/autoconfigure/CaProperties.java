@@ -4,10 +4,7 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** One certificate authority. */
-public class CaProperties {
-
-    /** The CA: letsencrypt, letsencrypt-staging, zerossl, google, local, or the URL of an ACME directory. */
-    private String server = "letsencrypt";
+public abstract class CaProperties {
 
     /** PEM certificates that a private CA's own HTTPS is checked against, in place of the JVM's trust store. */
     private @Nullable String trustCertificate;
@@ -22,13 +19,7 @@ public class CaProperties {
 
     private final Limits limits = new Limits();
 
-    public String getServer() {
-        return server;
-    }
-
-    public void setServer(String server) {
-        this.server = server;
-    }
+    public abstract @Nullable String getServer();
 
     public @Nullable String getTrustCertificate() {
         return trustCertificate;

@@ -2,14 +2,13 @@ package dev.greenlock.internal.autoconfigure;
 
 import dev.greenlock.Site;
 import dev.greenlock.internal.acme.CaSettings;
+import dev.greenlock.internal.files.Location;
 import dev.greenlock.internal.lifecycle.LifecycleSettings.Ca;
 import dev.greenlock.internal.lifecycle.LifecycleSettings.Limits;
 import dev.greenlock.internal.name.Printable;
 import dev.greenlock.internal.pem.Pem;
 import dev.greenlock.internal.pem.PemException;
 import dev.greenlock.internal.support.SettingException;
-import java.io.IOException;
-import java.io.InputStream;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.security.cert.X509Certificate;
@@ -21,7 +20,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import org.springframework.boot.io.ApplicationResourceLoader;
 
 /** Reads the CA and its fallbacks from the properties. */
 final class ConfiguredCas {
@@ -42,7 +40,7 @@ final class ConfiguredCas {
     private ConfiguredCas() {}
 
     static boolean isLocal(CaProperties ca) {
-        return ca.getServer().strip().equalsIgnoreCase("local");
+        return "local".equalsIgnoreCase(Checked.text(ca.getServer()));
     }
 
     static List<Ca> read(AcmeProperties acme, Supplier<Local> local) {
@@ -66,7 +64,9 @@ final class ConfiguredCas {
     }
 
     private static Ca read(String property, CaProperties ca, @Nullable String terms, Supplier<Local> local) {
-        URI directory = isLocal(ca) ? local.get().directory() : directory(property, ca.getServer());
+        URI directory = isLocal(ca)
+                ? local.get().directory()
+                : directory(property, Objects.requireNonNullElse(ca.getServer(), ""));
         String keyId = Checked.text(ca.getEab().getKeyId());
         String hmacKey = Checked.text(ca.getEab().getHmacKey());
         boolean needsEab = directory.equals(ZEROSSL) || directory.equals(GOOGLE) || keyId != null || hmacKey != null;
@@ -120,15 +120,12 @@ final class ConfiguredCas {
         if (location == null) {
             return List.of();
         }
-        try (InputStream in =
-                ApplicationResourceLoader.get().getResource(location).getInputStream()) {
-            return Pem.certificates(in.readNBytes(MAX_TRUST_FILE));
-        } catch (IOException | PemException e) {
-            throw new SettingException(
-                    property + ".trust-certificate is " + Printable.quote(location) + ", which cannot be read: "
-                            + Printable.cause(e),
-                    "Point it at a PEM file with the root certificate of the CA's own HTTPS.",
-                    e);
+        Location file = Location.of(property + ".trust-certificate", location);
+        try {
+            return Pem.certificates(file.read(MAX_TRUST_FILE));
+        } catch (PemException e) {
+            throw file.problem(
+                    e.getMessage(), "Point it at a PEM file with the root certificate of the CA's own HTTPS.");
         }
     }
 }

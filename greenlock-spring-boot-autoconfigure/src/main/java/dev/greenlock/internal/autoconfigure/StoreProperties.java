@@ -1,9 +1,7 @@
 package dev.greenlock.internal.autoconfigure;
 
-import dev.greenlock.internal.name.Printable;
+import dev.greenlock.internal.files.Location;
 import dev.greenlock.internal.store.JdbcStore;
-import dev.greenlock.internal.support.SettingException;
-import java.net.URI;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
@@ -76,30 +74,7 @@ public class StoreProperties {
 
     /** The directory as an absolute path, with "~" resolved. */
     public Path resolveDirectory() {
-        String typed = directory.strip();
-        String remedy = "Set it to a folder that outlives the process, such as /var/lib/greenlock.";
-        String problem = "greenlock.store.directory is " + Printable.quote(typed);
-        try {
-            if (typed.equals("~") || typed.startsWith("~/") || typed.startsWith("~\\")) {
-                // A container's user may have no home, which Java 17 reports as "?".
-                Path home = Path.of(System.getProperty("user.home", ""));
-                if (!home.isAbsolute()) {
-                    home = Path.of(System.getenv().getOrDefault("HOME", ""));
-                }
-                if (!home.isAbsolute()) {
-                    throw new SettingException(problem + ", but this user has no home folder.", remedy);
-                }
-                return Path.of(home.toString(), typed.substring(1));
-            }
-            if (!typed.isEmpty() && !typed.startsWith("~")) {
-                return typed.startsWith("file:/")
-                        ? Path.of(URI.create(typed))
-                        : Path.of(typed).toAbsolutePath();
-            }
-        } catch (IllegalArgumentException e) {
-            throw new SettingException(problem + ", which is not a path.", remedy, e);
-        }
-        throw new SettingException(problem + ", which is not a path.", remedy);
+        return Location.path("greenlock.store.directory", directory);
     }
 
     /** The built-in stores. */

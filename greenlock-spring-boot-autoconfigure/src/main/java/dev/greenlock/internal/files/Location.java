@@ -14,6 +14,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.io.ByteArrayResource;
 import org.springframework.core.io.ClassPathResource;
@@ -80,13 +81,29 @@ public final class Location {
                         "Give a path on this machine.");
             }
             if (text.equals("~") || text.startsWith("~/") || text.startsWith("~\\")) {
-                text = System.getProperty("user.home") + text.substring(1);
+                return Path.of(home(property, text).toString(), text.substring(1));
+            }
+            // "~alice" means a home folder to a shell alone.
+            if (text.isEmpty() || text.startsWith("~")) {
+                throw new IllegalArgumentException();
             }
             return Path.of(text).toAbsolutePath();
         } catch (IllegalArgumentException e) {
             throw new SettingException(
-                    property + " is " + Printable.quote(value) + ", which is not a path.", "Correct it.");
+                    property + " is " + Printable.quote(value) + ", which is not a path.",
+                    "Give an absolute path, or one that begins with ~/.");
         }
+    }
+
+    private static Path home(String property, String value) {
+        // A container's user may have no home, which Java 17 reports as "?".
+        return Stream.of(System.getProperty("user.home", ""), System.getenv().getOrDefault("HOME", ""))
+                .map(Path::of)
+                .filter(Path::isAbsolute)
+                .findFirst()
+                .orElseThrow(() -> new SettingException(
+                        property + " is " + Printable.quote(value) + ", but this user has no home folder.",
+                        "Give an absolute path. In a container, it should be on a volume."));
     }
 
     /** The whole file, links followed. */

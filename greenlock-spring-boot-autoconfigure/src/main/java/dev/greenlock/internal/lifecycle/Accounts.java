@@ -4,6 +4,7 @@ import dev.greenlock.GreenlockException;
 import dev.greenlock.KeyType;
 import dev.greenlock.internal.acme.AcmeAccount;
 import dev.greenlock.internal.acme.AcmeClient;
+import dev.greenlock.internal.acme.AcmeException;
 import dev.greenlock.internal.pem.Keys;
 import dev.greenlock.internal.pem.Pem;
 import dev.greenlock.internal.store.Fields;
@@ -49,14 +50,16 @@ final class Accounts {
     private final AcmeClient client;
     private final Ledger ledger;
     private final Budgets budgets;
+    private final Holds holds;
     private final Map<String, AcmeAccount> known = new ConcurrentHashMap<>();
 
-    Accounts(Records records, String folder, AcmeClient client, Ledger ledger, Budgets budgets) {
+    Accounts(Records records, String folder, AcmeClient client, Ledger ledger, Budgets budgets, Holds holds) {
         this.records = records;
         this.folder = folder + "accounts/";
         this.client = client;
         this.ledger = ledger;
         this.budgets = budgets;
+        this.holds = holds;
     }
 
     static String id(@Nullable String email) {
@@ -103,6 +106,7 @@ final class Accounts {
     }
 
     private void register(@Nullable String email) {
+        holds.checkNewAccounts();
         String key = folder + id(email);
         Stored<Entry> stored = records.read(key, Entry::parse);
         if (stored == null) {
@@ -110,8 +114,15 @@ final class Accounts {
             records.replace(key, null, new Entry(Keys.generate(KeyType.EC_P256), null, email).toFields());
         } else if (stored.value().url() == null) {
             KeyPair keys = stored.value().keys();
-            records.replace(
-                    key, stored, new Entry(keys, client.register(keys, email).url(), email).toFields());
+            try {
+                records.replace(
+                        key,
+                        stored,
+                        new Entry(keys, client.register(keys, email).url(), email).toFields());
+            } catch (AcmeException e) {
+                holds.noteNewAccounts(e);
+                throw e;
+            }
         }
     }
 

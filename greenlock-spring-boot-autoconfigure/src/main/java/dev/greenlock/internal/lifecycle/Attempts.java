@@ -5,6 +5,7 @@ import dev.greenlock.internal.store.Fields;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,7 +19,12 @@ record Attempts(
         @Nullable ChallengeType worked,
         @Nullable Failure failure) {
 
-    record Failure(int count, Instant at, Instant retryAt, String reason) {
+    /** @param refusals how many of the {@code count} were no outage */
+    record Failure(int count, int refusals, Instant at, Instant retryAt, String reason) {
+
+        Failure(int count, Instant at, Instant retryAt, String reason) {
+            this(count, 0, at, retryAt, reason);
+        }
 
         /** A failure dated in the future was written before the clock went back, and holds nothing up. */
         boolean holdsBack(Instant now) {
@@ -36,6 +42,7 @@ record Attempts(
                         ? null
                         : new Failure(
                                 Integer.parseInt(count),
+                                Integer.parseInt(Objects.requireNonNullElse(fields.find("refusals"), count)),
                                 fields.instant("failed"),
                                 fields.instant("retry"),
                                 fields.get("reason")));
@@ -52,6 +59,7 @@ record Attempts(
                 .put("worked", worked == null ? null : worked.name());
         if (failure != null) {
             fields.put("failures", failure.count())
+                    .put("refusals", failure.refusals())
                     .put("failed", failure.at())
                     .put("retry", failure.retryAt())
                     .put("reason", failure.reason());

@@ -13,12 +13,8 @@ record Authority(LifecycleSettings.Ca settings, AcmeClient client, Accounts acco
         String folder = StoreKeys.folder(ca.client().directory()) + "/";
         AcmeClient client = new AcmeClient(ca.client(), userAgent, ca.timeout(), clock);
         Budgets budgets = new Budgets(folder, ca);
-        return new Authority(
-                ca,
-                client,
-                new Accounts(records, folder, client, ledger, budgets),
-                budgets,
-                new Holds(records, folder, clock));
+        Holds holds = new Holds(records, folder, clock);
+        return new Authority(ca, client, new Accounts(records, folder, client, ledger, budgets, holds), budgets, holds);
     }
 
     URI directory() {

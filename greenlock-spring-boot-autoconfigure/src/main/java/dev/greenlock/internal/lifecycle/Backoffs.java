@@ -131,7 +131,11 @@ final class Backoffs {
 
     /** The time of the next attempt, given one more failure. A short-lived certificate cannot wait long. */
     Instant retryAt(Attempts attempts, boolean outage, @Nullable StoredCertificate current) {
-        Duration delay = scaled(step(outage ? AFTER_OUTAGE : AFTER_REFUSAL, count(attempts)), current);
+        Duration delay = scaled(
+                outage
+                        ? step(AFTER_OUTAGE, count(attempts) - refusals(attempts))
+                        : step(AFTER_REFUSAL, refusals(attempts)),
+                current);
         return context.now().plusMillis((long)
                 (delay.toMillis() * ThreadLocalRandom.current().nextDouble(1, 1.2)));
     }
@@ -146,9 +150,13 @@ final class Backoffs {
                                 Lifetime.of(current.info()).length().dividedBy(20)));
     }
 
-    void failed(Target target, Attempts before, Setback setback) {
-        Attempts.Failure failure =
-                new Attempts.Failure(count(before) + 1, context.now(), setback.retryAt(), setback.reason());
+    void failed(Target target, Attempts before, boolean outage, Setback setback) {
+        Attempts.Failure failure = new Attempts.Failure(
+                count(before) + 1,
+                refusals(before) + (outage ? 0 : 1),
+                context.now(),
+                setback.retryAt(),
+                setback.reason());
         write(target.subject(), new Attempts(before.names(), before.worked(), failure));
     }
 
@@ -175,5 +183,10 @@ final class Backoffs {
     private static int count(Attempts attempts) {
         Attempts.Failure failure = attempts.failure();
         return failure == null ? 0 : failure.count();
+    }
+
+    private static int refusals(Attempts attempts) {
+        Attempts.Failure failure = attempts.failure();
+        return failure == null ? 0 : failure.refusals();
     }
 }

@@ -61,13 +61,15 @@ final class Budgets {
                 .toList();
     }
 
-    Ledger.Limit duplicates(List<String> names) {
+    /** A renewal that the CA advises is exempt there. It gets twice the room here, which still ends a loop. */
+    Ledger.Limit duplicates(List<String> names, boolean advised) {
+        int most = limits.duplicates() * (advised ? 2 : 1);
         String set = String.join(" ", names.stream().sorted().toList());
         return new Ledger.Limit(
                 folder + "duplicates/" + Digests.sha256Hex(set).substring(0, 32),
-                limits.duplicates(),
+                most,
                 WEEK,
-                "held back: " + limits.duplicates()
+                "held back: " + most
                         + " certificates for these same names were requested in the last week. Look for a restart loop"
                         + " or repeated forced renewals." + raise + "duplicates.");
     }

@@ -21,7 +21,9 @@ final class ChangeFeed {
     enum Kind {
         CERTIFICATE,
         SITE,
-        REMOVED
+        REMOVED,
+        /** A name, not a subject, that is to be put to the approver again. */
+        FORGOTTEN
     }
 
     private static final int KEPT = 512;

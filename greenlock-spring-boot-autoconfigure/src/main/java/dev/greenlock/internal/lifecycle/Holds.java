@@ -32,12 +32,14 @@ final class Holds {
 
     private final Records records;
     private final String everyone;
+    private final String newAccounts;
     private final String folder;
     private final Clock clock;
 
     Holds(Records records, String folder, Clock clock) {
         this.records = records;
         this.everyone = folder + "hold";
+        this.newAccounts = folder + "hold-accounts";
         this.folder = folder + "holds/";
         this.clock = clock;
     }
@@ -49,6 +51,10 @@ final class Holds {
 
     void checkEveryone() {
         checkKey(everyone);
+    }
+
+    void checkNewAccounts() {
+        checkKey(newAccounts);
     }
 
     private void checkKey(String key) {
@@ -71,12 +77,19 @@ final class Holds {
 
     /** An overloaded CA means everyone; a limit may be one name's, and must not delay the others. */
     void note(String subject, AcmeException answer) {
+        keep(answer.concernsEveryone() ? everyone : folder + StoreKeys.segment(subject), answer);
+    }
+
+    /** The limit on new accounts holds every registration, and no order of an account that exists. */
+    void noteNewAccounts(AcmeException answer) {
+        keep(newAccounts, answer);
+    }
+
+    private void keep(String key, AcmeException answer) {
         Instant until = answer.retryAfter();
         Instant now = clock.instant();
         if (until != null && until.isAfter(now)) {
-            records.put(
-                    answer.kind() == AcmeException.Kind.UNAVAILABLE ? everyone : folder + StoreKeys.segment(subject),
-                    new Hold(now, Times.min(until, now.plus(LONGEST)), answer.getMessage()).toFields());
+            records.put(key, new Hold(now, Times.min(until, now.plus(LONGEST)), answer.getMessage()).toFields());
         }
     }
 

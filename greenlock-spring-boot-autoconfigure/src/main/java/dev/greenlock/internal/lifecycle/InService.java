@@ -87,6 +87,13 @@ final class InService {
         subjectsOfApprovedNames.invalidate(name);
     }
 
+    void forgetNamesUnderWildcards() {
+        subjectsOfApprovedNames.asMap().entrySet().removeIf(approved -> {
+            Entry entry = bySubject(approved.getValue());
+            return entry == null || !entry.target().site().names().contains(approved.getKey());
+        });
+    }
+
     /** @param ours whether this instance just obtained the pair, and says so itself */
     void put(Target target, CertifiedKey pair, Instant usableUntil, Instant renewAt, boolean ours) {
         String subject = target.subject();

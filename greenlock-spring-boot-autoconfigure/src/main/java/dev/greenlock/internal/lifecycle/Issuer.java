@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 final class Issuer {
 
     /**
-     * @param renewal whether {@code current} has the same names
+     * @param renewal whether {@code current} has the same names, which spares the limit per domain
      * @param byPerson whether a restart or a call asked for this attempt
      * @param requireLease throws if another instance has taken over
      */
@@ -125,7 +125,7 @@ final class Issuer {
         preflight.requireAgreement(authority, target);
         authority.holds().check(target.subject());
         CaDirectory directory = authority.client().directory();
-        preflight.check(authority, directory, target, job.current() == null);
+        preflight.check(authority, directory, target, job.current());
         List<ChallengeType> types = new ArrayList<>(target.site().challenges());
         if (job.workedBefore() != null && types.remove(job.workedBefore())) {
             types.add(0, job.workedBefore());
@@ -151,14 +151,9 @@ final class Issuer {
     private StoredCertificate withAccount(
             Authority authority, CaDirectory directory, Job job, ChallengeType type, Failed failed) {
         String email = job.target().site().email().orElse(null);
+        Spending.Standing standing = standing(replaces(authority, directory, job.current()), job.window());
         for (boolean first = true; ; first = false) {
-            Spending spending = new Spending(
-                    ledger,
-                    authority.budgets(),
-                    job.target().namesToOrder(),
-                    job.renewal(),
-                    job.byPerson(),
-                    job.requireLease());
+            Spending spending = new Spending(ledger, authority.budgets(), job, standing);
             if (failed.contacted) {
                 // The last try may have failed because this instance was frozen.
                 job.requireLease().run();
@@ -190,10 +185,7 @@ final class Issuer {
         String email = target.site().email().orElse(null);
         String profile = target.site().profile().orElse(null);
         X509Certificate replaces = replaces(authority, directory, job.current());
-        if (replaces == null || !isInside(job.window())) {
-            boolean stranger = target.isOnDemand() && job.current() == null;
-            spending.beforeOrder(Accounts.id(email), stranger);
-        }
+        spending.beforeOrder();
         // Made while the CA validates; an RSA key takes seconds.
         CompletableFuture<KeyPair> keys =
                 context.workers().call(context.workers().keys, () -> Keys.generate(target.keyType()));
@@ -245,9 +237,11 @@ final class Issuer {
                 : null;
     }
 
-    /** A replacement ordered inside its window is exempt from the CA's limits. */
-    private boolean isInside(@Nullable RenewalWindow window) {
+    private Spending.Standing standing(@Nullable X509Certificate replaces, @Nullable RenewalWindow window) {
         Instant now = context.now();
-        return window != null && !now.isBefore(window.start()) && now.isBefore(window.end());
+        if (replaces == null || window == null || now.isBefore(window.start())) {
+            return Spending.Standing.ORDINARY;
+        }
+        return now.isBefore(window.end()) ? Spending.Standing.EXEMPT : Spending.Standing.ADVISED;
     }
 }

@@ -189,7 +189,7 @@ final class Orders {
             requireLease.run();
             Instant retryAt = Times.max(failed.notBefore(), backoffs.retryAt(attempts, !failed.refused(), current));
             Setback setback = context.reports().setback(target.subject(), failed, retryAt, request.isStranger());
-            backoffs.failed(target, attempts, setback);
+            backoffs.failed(target, attempts, !failed.refused(), setback);
             throw setback;
         }
         StoredCertificate saved =

@@ -65,6 +65,10 @@ final class Peers {
     }
 
     private void apply(ChangeFeed.Kind kind, String subject) {
+        if (kind == ChangeFeed.Kind.FORGOTTEN) {
+            inService.forget(subject);
+            return;
+        }
         String segment = StoreKeys.segment(subject);
         if (kind != ChangeFeed.Kind.CERTIFICATE) {
             addedSites.refresh(segment);
@@ -110,6 +114,7 @@ final class Peers {
         addedSites.refreshAll();
         sitesKnown.complete(true);
         if (!starting) {
+            inService.forgetNamesUnderWildcards();
             inService.all().map(InService.Entry::target).forEach(this::reload);
         }
         // Added sites outlive a change of CA, but their plan was filed under the old one.

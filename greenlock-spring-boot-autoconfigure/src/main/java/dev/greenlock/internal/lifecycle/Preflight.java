@@ -8,6 +8,7 @@ import java.net.URI;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Holds back, with {@link NotNow}, an order that may not or could not succeed. */
 final class Preflight {
@@ -37,8 +38,8 @@ final class Preflight {
         }
     }
 
-    /** @param first whether the site has no certificate yet; a renewal is never held back by DNS */
-    void check(Authority authority, CaDirectory directory, Target target, boolean first) {
+    /** DNS is checked for the names that {@code current} lacks, unless that could hold its renewal back. */
+    void check(Authority authority, CaDirectory directory, Target target, @Nullable StoredCertificate current) {
         String agreed = agreement(authority, target);
         URI terms = directory.terms();
         if (!agreed.equals("true") && (terms == null || !agreed.equals(terms.toString()))) {
@@ -49,8 +50,11 @@ final class Preflight {
                             + ". Read them, then set " + termsProperty(authority) + " to their URL or to true.",
                     inAbout(RECHECK_TERMS));
         }
-        if (enabled && first) {
+        Instant now = context.now();
+        if (enabled
+                && (current == null || now.isBefore(Lifetime.of(current, now).at(1 / 3.0)))) {
             List<Diagnoser.Request> requests = target.namesToOrder().stream()
+                    .filter(name -> current == null || !current.info().names().contains(name))
                     .map(name -> request(name, target, directory.caaIdentities()))
                     .toList();
             requests.forEach(this::requireDns);

@@ -112,7 +112,7 @@ final class Renewals {
             Target target, @Nullable StoredCertificate current, RenewalQuery query) {
         String subject = target.subject();
         Instant renewAt = current == null || query.isForced() ? Instant.MIN : catalog.renewAt(target, current);
-        if (renewAt.isAfter(Times.max(context.now(), query.dueBefore().orElse(Instant.MIN)))) {
+        if (renewAt.isAfter(Times.max(context.now(), query.cutoff().orElse(Instant.MIN)))) {
             return completedFuture(Result.of(subject, Outcome.NOT_DUE, current, null));
         }
         return upkeep.renew(target, current, false, true).result().handle((renewed, error) -> {

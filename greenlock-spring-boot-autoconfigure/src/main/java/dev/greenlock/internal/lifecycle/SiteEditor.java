@@ -60,12 +60,10 @@ final class SiteEditor {
 
     boolean remove(String name) {
         Target target = catalog.find(name);
-        if (target == null) {
-            return false;
-        }
-        if (!target.site().names().contains(name)) {
-            // Only its wildcard covers the name, and that serves other names too.
+        if (target == null || !target.site().names().contains(name)) {
+            // At most a wildcard covers the name, and that serves other names too.
             inService.forget(name);
+            changes.announce(ChangeFeed.Kind.FORGOTTEN, name);
             return false;
         }
         if (target.isPinned()) {

@@ -18,59 +18,75 @@ final class Spending implements OrderListener {
     /** Renewing such certificates on time would alone pass a weekly limit, so their CA cannot have one. */
     private static final Duration TOO_SHORT_TO_COUNT = Duration.ofDays(6);
 
+    /** How the CA's limits treat the order. */
+    enum Standing {
+        ORDINARY,
+        /** It replaces a certificate whose advised window has begun. */
+        ADVISED,
+        /** And the window is still open. */
+        EXEMPT
+    }
+
     private final Ledger ledger;
     private final Budgets budgets;
+    private final Issuer.Job job;
     private final List<String> names;
-    private final boolean byPerson;
-    private final Runnable requireLease;
-    private final List<Ledger.Limit> perCertificate = new ArrayList<>();
     private final List<Ledger.Limit> taken = new ArrayList<>();
+    private Standing standing;
     private Ledger.@Nullable Limit unconfirmedOrder;
     private boolean finalized;
 
-    /** @param renewal whether these very names have a certificate, which spares the limit per domain */
-    Spending(
-            Ledger ledger,
-            Budgets budgets,
-            List<String> names,
-            boolean renewal,
-            boolean byPerson,
-            Runnable requireLease) {
+    Spending(Ledger ledger, Budgets budgets, Issuer.Job job, Standing standing) {
         this.ledger = ledger;
         this.budgets = budgets;
-        this.names = names;
-        this.byPerson = byPerson;
-        this.requireLease = requireLease;
-        perCertificate.add(budgets.duplicates(names));
-        if (!renewal) {
-            perCertificate.addAll(budgets.domains(names));
+        this.job = job;
+        this.names = job.target().namesToOrder();
+        this.standing = standing;
+    }
+
+    private List<Ledger.Limit> perCertificate() {
+        List<Ledger.Limit> limits = new ArrayList<>(List.of(budgets.duplicates(names, standing != Standing.ORDINARY)));
+        if (!job.renewal()) {
+            limits.addAll(budgets.domains(names));
         }
+        return limits;
     }
 
     /** Throws {@link NotNow} rather than begin an order that could not be finished. */
     void checkRoom() {
-        perCertificate.forEach(ledger::check);
-        budgets.validations(names, byPerson).forEach(ledger::check);
+        perCertificate().forEach(ledger::check);
+        budgets.validations(names, job.byPerson()).forEach(ledger::check);
     }
 
-    void beforeOrder(String account, boolean stranger) {
-        Ledger.Limit orders = budgets.orders(account, stranger);
-        ledger.take(orders);
-        unconfirmedOrder = orders;
+    void beforeOrder() {
+        if (standing != Standing.EXEMPT && unconfirmedOrder == null) {
+            Target target = job.target();
+            Ledger.Limit orders = budgets.orders(
+                    Accounts.id(target.site().email().orElse(null)), target.isOnDemand() && job.current() == null);
+            ledger.take(orders);
+            unconfirmedOrder = orders;
+        }
+    }
+
+    @Override
+    public void beforeOrderWithoutReplaces() {
+        standing = Standing.ORDINARY;
+        checkRoom();
+        beforeOrder();
     }
 
     @Override
     public void beforeValidation(List<String> validated) {
         unconfirmedOrder = null;
-        take(budgets.validations(validated, byPerson));
+        take(budgets.validations(validated, job.byPerson()));
     }
 
     @Override
     public void beforeFinalize() {
         unconfirmedOrder = null;
         giveBack();
-        requireLease.run();
-        take(perCertificate);
+        job.requireLease().run();
+        take(perCertificate());
         finalized = true;
     }
 
@@ -92,20 +108,25 @@ final class Spending implements OrderListener {
         }
     }
 
-    /**
-     * A validation whose end we did not see stays counted. A finalization that failed does not: four faults of the
-     * CA's would otherwise lock the site out for a week.
-     */
+    /** Or four faults of the CA's would lock the site out for a week. */
+    @Override
+    public void notIssued() {
+        if (finalized) {
+            giveBack();
+        }
+    }
+
+    /** A validation or a finalization whose end we did not see stays counted. */
     void failed(AcmeException failure) {
         if (failure.kind() == AcmeException.Kind.VALIDATION) {
-            taken.removeAll(budgets.validations(failure.failedNames(), byPerson));
+            taken.removeAll(budgets.validations(failure.failedNames(), job.byPerson()));
         }
         if (unconfirmedOrder != null && failure.kind() == AcmeException.Kind.UNAVAILABLE) {
             // Or an outage would use the budget up, and outlast itself by three hours.
             taken.add(unconfirmedOrder);
             giveBack();
         }
-        if (finalized || failure.kind() != AcmeException.Kind.UNAVAILABLE) {
+        if (!finalized && failure.kind() != AcmeException.Kind.UNAVAILABLE) {
             giveBack();
         }
     }

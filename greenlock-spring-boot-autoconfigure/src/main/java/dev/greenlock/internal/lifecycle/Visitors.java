@@ -174,7 +174,9 @@ final class Visitors implements ServerCertificates {
     public CompletableFuture<Boolean> serves(String name) {
         return inService.forName(name) != null
                 ? completedFuture(true)
-                : targetOf(name).handle((target, error) -> error == null && target.isPresent());
+                : targetOf(name).thenApply(Optional::isPresent).exceptionally(error -> {
+                    throw context.reports().turnedAway(name, error);
+                });
     }
 
     @Override

@@ -30,7 +30,7 @@ class FaultsTest extends WithLocalCa {
         ca.faults().down();
         assertThat(failure(Kind.UNAVAILABLE, () -> order("a.test"))).hasMessageContaining("can reach the CA");
 
-        ca.faults().down(false);
+        ca.faults().reset();
         assertIssued(order("a.test"));
     }
 
@@ -101,12 +101,12 @@ class FaultsTest extends WithLocalCa {
         ca.faults().holdValidation("slow.test", null).failValidation("bad.test", null);
         FutureTask<AcmeException> order =
                 start(() -> failure(Kind.VALIDATION, () -> order("bad.test", "slow.test", "last.test")));
-        await().atMost(LONG).until(() -> ca.validations().contains(new Validation("last.test", "http-01", true)));
+        await().atMost(LONG).until(() -> validated().contains("last.test"));
 
         ca.faults().release();
 
         assertThat(order.get().failedNames()).containsExactly("bad.test");
-        assertThat(ca.validations()).contains(new Validation("slow.test", "http-01", true));
+        assertThat(validated()).contains("slow.test");
         assertThat(site.pending()).isEmpty();
     }
 
@@ -207,6 +207,13 @@ class FaultsTest extends WithLocalCa {
 
         assertThat(count(RequestKind.NEW_NONCE)).isEqualTo(before);
         assertThat(ca.requests()).allMatch(request -> request.userAgent().equals(Fixtures.AGENT));
+    }
+
+    private List<String> validated() {
+        return ca.validations().stream()
+                .filter(Validation::success)
+                .map(Validation::name)
+                .toList();
     }
 
     private void assertIssued(CertifiedKey pair) {

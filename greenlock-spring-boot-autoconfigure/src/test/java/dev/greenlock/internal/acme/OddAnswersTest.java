@@ -2,6 +2,7 @@ package dev.greenlock.internal.acme;
 
 import static dev.greenlock.internal.acme.Fixtures.failure;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.mockito.Mockito.mock;
 
 import com.sun.net.httpserver.HttpHandler;
 import dev.greenlock.CertifiedKey;
@@ -11,6 +12,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -33,6 +35,18 @@ class OddAnswersTest {
         @Override
         public Presented present(List<Challenge> challenges) {
             throw new AssertionError("Nothing should be presented: " + challenges);
+        }
+    };
+
+    private static final ChallengeSolver NO_ANSWER = new ChallengeSolver() {
+        @Override
+        public ChallengeType typeFor(String name) {
+            return ChallengeType.HTTP_01;
+        }
+
+        @Override
+        public Presented present(List<Challenge> challenges) {
+            return mock(Presented.class, call -> CompletableFuture.completedFuture(null));
         }
     };
 
@@ -119,6 +133,42 @@ class OddAnswersTest {
         assertThat(failure(Kind.UNAVAILABLE, this::order)).hasMessageContaining(cause);
     }
 
+    @ParameterizedTest
+    @CsvSource({"409, conflict, pending", "400, malformed, processing"})
+    void challengeThatIsBeingValidatedAlreadyIsWaitedFor(int status, String type, String challenge) {
+        ca.on("/new", orderThatIs("pending"));
+        ca.on(
+                "/authz",
+                authorization("pending", ""),
+                authorization(challenge, ""),
+                ca.json(200, "{'status': 'valid'}"));
+        ca.on("/challenge", ca.json(status, "{'type': '" + ERROR + type + "'}"));
+
+        assertThat(order(NO_ANSWER).chain()).containsExactly(ca.certificate);
+    }
+
+    @Test
+    void validationLeftPendingForADayHasFailedAndHoldsNothing() {
+        String error = ", 'error': {'type': '" + ERROR + "connection', 'detail': 'timed out'}";
+        ca.on("/new", orderThatIs("pending"));
+        ca.on("/authz", authorization("pending", ""), authorization("processing", error, "Retry-After", "86400"));
+        ca.on("/challenge", ca.json(200, "{}"));
+
+        AcmeException failure = failure(Kind.VALIDATION, () -> order(NO_ANSWER));
+
+        assertThat(failure).hasMessageContainingAll("timed out", "Open port 80");
+        assertThat(failure.retryAfter()).isNull();
+        assertThat(Collections.frequency(ca.requests, "/authz")).isEqualTo(2);
+    }
+
+    private HttpHandler authorization(String challenge, String more, String... header) {
+        return ca.json(
+                200,
+                "{'status': 'pending', 'identifier': {'value': '127.0.0.1'}, 'challenges': [{'type': 'http-01',"
+                        + " 'url': '~/challenge', 'token': 'token', 'status': '" + challenge + "'" + more + "}]}",
+                header);
+    }
+
     @Test
     void subproblemsNameTheirIdentifiersAndChooseTheRemedy() {
         ca.on(
@@ -195,8 +245,12 @@ class OddAnswersTest {
     }
 
     private CertifiedKey order() {
+        return order(NO_SOLVER);
+    }
+
+    private CertifiedKey order(ChallengeSolver solver) {
         return client.order(
                 new AcmeAccount(ca.url("/account"), Fixtures.keys()),
-                new OrderRequest(List.of("127.0.0.1"), () -> ca.keys, null, null, NO_SOLVER, new Fixtures.Steps()));
+                new OrderRequest(List.of("127.0.0.1"), () -> ca.keys, null, null, solver, new Fixtures.Steps()));
     }
 }

@@ -66,7 +66,7 @@ class EndpointTest {
 
     @Test
     void aNameIsDiagnosed() throws Exception {
-        HttpReply reply = site.get("greenlock/SHOP.test");
+        HttpReply reply = site.get("greenlock/SHOP.test/diagnosis");
 
         assertThat(at(reply, "name")).isEqualTo("shop.test");
         assertThat(at(reply, "findings", 0, "check")).isEqualTo("address");
@@ -107,7 +107,8 @@ class EndpointTest {
             ?limit=1001         |                     | 400 | from 1 to 1000
             ?limit=many         |                     | 400 | from 1 to 1000
             ?after=a..b         |                     | 400 | after:
-            /a..b               |                     | 400 | name:
+            /a..b/diagnosis     |                     | 400 | name:
+            /shop.test/horoscope |                    | 400 | Use diagnosis
             /a..b/renew         | {}                  | 400 | name:
             /shop.test/delete   | {}                  | 400 | Use renew or revoke
             /shop.test/renew    | {"force": "yes"}    | 400 | true or false

@@ -28,6 +28,8 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.RestController;
 
 @Tag("handshake")
 class ParkingTest {
@@ -180,6 +182,39 @@ class ParkingTest {
         awaitParked(closing, 1);
         visitors.submit(closing::close).get(60, SECONDS);
         assertThatThrownBy(() -> visit.get(60, SECONDS)).hasCauseInstanceOf(IOException.class);
+    }
+
+    @RestController
+    static class Slow {
+        final CompletableFuture<Boolean> entered = new CompletableFuture<>();
+        final CompletableFuture<Boolean> mayFinish = new CompletableFuture<>();
+
+        @GetMapping("/slow")
+        String slow() {
+            entered.complete(true);
+            mayFinish.join();
+            return "finished";
+        }
+    }
+
+    @Test
+    void gracefulShutdownLetsARequestInFlightFinish() throws Exception {
+        ServerApp closing = new ServerApp(Slow.class).run("server.shutdown=graceful");
+        closing.certificates.serve("known.test");
+        Slow slow = closing.context.getBean(Slow.class);
+        int port = closing.https();
+        Future<String> body =
+                visitors.submit(() -> CLIENT.get(port, "known.test", "/slow").body());
+        slow.entered.get(60, SECONDS);
+
+        Future<?> closed = visitors.submit(closing::close);
+        await().atMost(PATIENCE)
+                .untilAsserted(() -> assertThatThrownBy(() -> CLIENT.get(port, "known.test", "/"))
+                        .isInstanceOf(IOException.class));
+        slow.mayFinish.complete(true);
+
+        assertThat(body.get(60, SECONDS)).isEqualTo("finished");
+        closed.get(60, SECONDS);
     }
 
     private static Future<X509Certificate> visit(ServerApp server, TlsClient client, String name) {

@@ -2,9 +2,9 @@ package dev.greenlock.internal.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import dev.greenlock.testing.MovableClock;
+import dev.greenlock.testing.Servers;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -108,7 +108,7 @@ class FileStoreTest {
             case PIPE -> new ProcessBuilder("mkfifo", file.toString()).start().waitFor();
             case UNREADABLE -> {
                 chmod(Files.write(file, VALUE), "---------");
-                assumeFalse(Files.isReadable(file), "root reads everything");
+                Servers.skipIf(Files.isReadable(file), "one case, since root reads every file");
             }
             case FILE_FOR_FOLDER -> Files.write(file.getParent(), VALUE);
             case DANGLING_FOLDER_LINK -> Files.createSymbolicLink(file.getParent(), root.resolve("nowhere"));
@@ -147,7 +147,7 @@ class FileStoreTest {
         store.replace(KEY, null, VALUE);
         chmod(root, "---------");
         try {
-            assumeFalse(Files.isReadable(root), "root reads everything");
+            Servers.skipIf(Files.isReadable(root), "one case, since root enters every folder");
             assertEveryCallThrows();
         } finally {
             chmod(root, "rwx------");

@@ -3,6 +3,8 @@ package dev.greenlock.internal.store;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.greenlock.spi.CertificateStore;
+import dev.greenlock.store.CertificateStores;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -34,6 +36,17 @@ class H2StoreTest extends JdbcStoreSuite {
             assertThatThrownBy(() -> store.read("a"))
                     .hasMessageContaining("jdbc:nothing")
                     .hasMessageNotContaining("hunter");
+        }
+    }
+
+    @Test
+    void thePublicFactoryCreatesTablesOnlyWhenAsked() throws Exception {
+        CertificateStore without = CertificateStores.jdbc(pool("factory"), false);
+        CertificateStore with = CertificateStores.jdbc(pool("factory"), true);
+        try (AutoCloseable first = (AutoCloseable) without;
+                AutoCloseable second = (AutoCloseable) with) {
+            assertThatThrownBy(() -> without.read("a")).hasMessageContaining("are missing");
+            assertThat(with.replace("a", null, new byte[] {1})).isTrue();
         }
     }
 }

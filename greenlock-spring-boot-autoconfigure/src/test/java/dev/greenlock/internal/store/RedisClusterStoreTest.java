@@ -4,6 +4,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.greenlock.contract.CertificateStoreContract;
 import dev.greenlock.spi.CertificateStore;
+import dev.greenlock.store.CertificateStores;
 import dev.greenlock.testing.FreePorts;
 import dev.greenlock.testing.ServerProcess;
 import dev.greenlock.testing.Servers;
@@ -70,6 +71,6 @@ class RedisClusterStoreTest extends CertificateStoreContract {
 
     @Override
     protected CertificateStore connect() {
-        return new RedisStore(connections, "contract");
+        return CertificateStores.redis(connections, "contract");
     }
 }
