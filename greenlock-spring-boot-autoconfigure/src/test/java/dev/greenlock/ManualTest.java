@@ -76,8 +76,7 @@ class ManualTest {
         for (Path page : pages()) {
             for (String snippet : blocks(page, "java")) {
                 String name = page.getFileName().toString().replaceAll("\\W", "_") + sources.size();
-                boolean members = snippet.matches("(?s)(@|class |[^\n]*\\w \\w+\\([^\n]*\\) \\{\n).*")
-                        && !snippet.startsWith("try");
+                boolean members = !snippet.startsWith("try ") && !snippet.startsWith("ca.");
                 String body = members ? snippet : "void run(LocalCa ca) throws Exception {\n" + snippet + "}";
                 sources.add(Files.writeString(
                         folder.resolve(name + ".java"), IMPORTS + "class " + name + " {\n" + body + "}"));
@@ -103,14 +102,13 @@ class ManualTest {
         List<String> metrics = find(ROOT.resolve("docs/monitoring.md"), "(?m)^\\| `(greenlock\\.[^`]+)`");
         List<String> unknown = new ArrayList<>();
         for (Path page : pages()) {
-            List<String> named = new ArrayList<>(find(page, "(?:`|--|\"| )(greenlock\\.[a-z][-\\w.\\[\\]]*[\\w\\]])"));
+            List<String> named =
+                    new ArrayList<>(find(page, "(?:`|--|\"| )(greenlock\\.[a-z][-\\w.\\[\\]]*[\\w\\]])(?![\\w(])"));
             blocks(page, "yaml").forEach(yaml -> named.addAll(keys(yaml)));
             named.stream()
                     .filter(name -> name.startsWith("greenlock.") && !metrics.contains(name))
                     .map(name -> name.replaceAll("\\[\\d+]$", "").replaceAll("\\[\\d+]", "[n]"))
                     .filter(name -> known.stream().noneMatch(real -> (real + ".").startsWith(name + ".")))
-                    // Node's Greenlock, whose object has the same name.
-                    .filter(name -> !page.endsWith("migration.md") || !name.matches("greenlock\\.(json|d|manager.*)"))
                     .forEach(name -> unknown.add(page.getFileName() + ": " + name));
         }
 

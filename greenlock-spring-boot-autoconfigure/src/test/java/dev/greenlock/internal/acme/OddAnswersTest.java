@@ -2,7 +2,6 @@ package dev.greenlock.internal.acme;
 
 import static dev.greenlock.internal.acme.Fixtures.failure;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.mockito.Mockito.mock;
 
 import com.sun.net.httpserver.HttpHandler;
 import dev.greenlock.CertifiedKey;
@@ -46,7 +45,15 @@ class OddAnswersTest {
 
         @Override
         public Presented present(List<Challenge> challenges) {
-            return mock(Presented.class, call -> CompletableFuture.completedFuture(null));
+            return new Presented() {
+                @Override
+                public CompletableFuture<Void> fetched() {
+                    return CompletableFuture.completedFuture(null);
+                }
+
+                @Override
+                public void close() {}
+            };
         }
     };
 

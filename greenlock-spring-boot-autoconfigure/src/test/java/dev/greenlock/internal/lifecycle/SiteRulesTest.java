@@ -2,15 +2,16 @@ package dev.greenlock.internal.lifecycle;
 
 import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.mockito.Mockito.mock;
 
 import dev.greenlock.ChallengeType;
 import dev.greenlock.Site;
 import dev.greenlock.SiteStatus.Origin;
 import dev.greenlock.internal.acme.CaSettings;
-import dev.greenlock.internal.dns.DnsProviders;
 import dev.greenlock.internal.store.Stores;
+import dev.greenlock.store.CertificateStores;
 import java.net.URI;
+import java.nio.file.Path;
+import java.time.Clock;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -35,7 +36,7 @@ class SiteRulesTest {
                 true,
                 null,
                 "test");
-        new SiteRules(settings, mock(DnsProviders.class), mock(Stores.class))
+        new SiteRules(settings, null, Stores.of(CertificateStores.file(Path.of("never-opened")), Clock.systemUTC()))
                 .checked(Site.builder(names).profile(profile).build(), Origin.CONFIGURED, null);
     }
 
