@@ -77,7 +77,7 @@ class ManualTest {
             for (String snippet : blocks(page, "java")) {
                 String name = page.getFileName().toString().replaceAll("\\W", "_") + sources.size();
                 boolean members = !snippet.startsWith("try ") && !snippet.startsWith("ca.");
-                String body = members ? snippet : "void run(LocalCa ca) throws Exception {\n" + snippet + "}";
+                String body = members ? snippet : "LocalCa ca; void run() throws Exception {\n" + snippet + "}";
                 sources.add(Files.writeString(
                         folder.resolve(name + ".java"), IMPORTS + "class " + name + " {\n" + body + "}"));
             }

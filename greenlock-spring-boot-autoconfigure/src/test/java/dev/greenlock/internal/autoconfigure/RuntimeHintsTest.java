@@ -91,6 +91,6 @@ class RuntimeHintsTest {
                         .getTypeHint(GreenlockEndpoint.class)
                         .methods()
                         .map(method -> method.getName()))
-                .contains("sites", "diagnose", "act");
+                .containsExactlyInAnyOrder("sites", "read", "act");
     }
 }
