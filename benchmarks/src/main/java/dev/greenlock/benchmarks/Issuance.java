@@ -74,8 +74,8 @@ final class Issuance {
                 0.5);
         table.note(String.format(
                 Locale.ROOT,
-                "CPU for each new name in the burst: Greenlock %.1f ms and Pebble, for it, %.1f ms; Caddy %.1f ms.",
-                ourCpu.median(),
+                "CPU for each new name in the burst: Greenlock, round by round, %s ms; Pebble, for it, %.1f ms; Caddy %.1f ms.",
+                ourCpu.each("%.0f"),
                 caCpu.median(),
                 caddyCpu.median()));
         table.note("First handshakes that were refused and tried again: Greenlock "

@@ -48,13 +48,14 @@ final class Pebble {
                 "tlsPort",
                 443);
         Files.writeString(folder.resolve("config.json"), JsonUtil.toJson(Map.of("pebble", config)));
-        ProcessBuilder pebble = Processes.in(
-                folder, List.of("pebble", "-config", "config.json", "-dnsserver", address + ":" + DNS_PORT));
+        // Pebble 2.4 deadlocks if a new order's search of the authorizations is interrupted by a request for one.
+        // One thread at top priority is seldom interrupted.
+        String command = "nice -n -20 pebble -config config.json -dnsserver " + address + ":" + DNS_PORT;
+        ProcessBuilder pebble = Processes.in(folder, List.of(command.split(" ")));
+        pebble.environment().put("GOMAXPROCS", "1");
         // Its random sleeps and refused nonces would drown what is measured.
         pebble.environment()
                 .putAll(Map.of("PEBBLE_VA_NOSLEEP", "1", "PEBBLE_WFE_NONCEREJECT", "0", "PEBBLE_AUTHZREUSE", "0"));
-        // On two threads, Pebble 2.4 has stopped answering for good under concurrent orders.
-        pebble.environment().put("GOMAXPROCS", "1");
         ca = new Server(processes.start(pebble), address, folder).awaitPort(PORT);
     }
 

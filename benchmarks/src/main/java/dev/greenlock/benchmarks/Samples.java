@@ -2,6 +2,8 @@ package dev.greenlock.benchmarks;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
+import java.util.stream.Collectors;
 
 /** Measurements of one thing. */
 final class Samples {
@@ -38,6 +40,13 @@ final class Samples {
 
     int count() {
         return values.size();
+    }
+
+    /** Each value, in the order measured. */
+    String each(String format) {
+        return values.stream()
+                .map(value -> String.format(Locale.ROOT, format, value))
+                .collect(Collectors.joining(", "));
     }
 
     double median() {

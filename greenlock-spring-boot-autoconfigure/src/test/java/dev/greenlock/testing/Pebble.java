@@ -53,6 +53,8 @@ public final class Pebble implements AutoCloseable {
         config.put("httpPort", httpPort);
         config.put("tlsPort", tlsPort);
         Path file = Files.writeString(folder.resolve("config.json"), JsonUtil.toJson(Map.of("pebble", config)));
+        // On two threads, Pebble 2.4 can deadlock when a new order meets a request for an authorization.
+        builder.environment.put("GOMAXPROCS", "1");
         process = ServerProcess.start(
                         folder.resolve("pebble.log"),
                         builder.environment,

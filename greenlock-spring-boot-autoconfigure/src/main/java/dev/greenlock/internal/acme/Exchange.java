@@ -92,6 +92,9 @@ final class Exchange extends DefaultConnection {
             return null;
         }
         String value = last.headers().firstValue("Retry-After").orElse("").strip();
+        if (value.isEmpty()) {
+            return null;
+        }
         if (value.matches("\\d{1,100}")) {
             return capped(new BigInteger(value));
         }
@@ -111,7 +114,7 @@ final class Exchange extends DefaultConnection {
         try {
             return Optional.of(ZonedDateTime.parse(text, DateTimeFormatter.RFC_1123_DATE_TIME)
                     .toInstant());
-        } catch (DateTimeParseException absentOrUnreadable) {
+        } catch (DateTimeParseException unreadable) {
             return Optional.empty();
         }
     }
