@@ -20,7 +20,9 @@
       <groupId>dev.greenlock</groupId>
       <artifactId>greenlock-spring-boot-starter</artifactId>
       <version>@greenlock.version@</version>
+      <!-- @exclusions@ -->
     </dependency>
+    <!-- @server@ -->
     <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-starter-actuator</artifactId>
