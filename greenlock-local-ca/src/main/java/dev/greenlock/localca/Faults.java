@@ -101,6 +101,11 @@ public final class Faults {
         return set(it -> it.held.add(Switches.Match.of(name, challengeType)));
     }
 
+    /** Adds a name that was not ordered to each certificate, as some CAs do with "www". */
+    public Faults addName(String name) {
+        return set(it -> it.addedNames.add(name));
+    }
+
     /** Leaves this challenge type out of new authorizations. */
     public Faults withholdChallenge(String challengeType) {
         return set(it -> it.withheld.add(ChallengeType.of(challengeType)));

@@ -8,6 +8,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Stream;
 
 /** Placing and finalizing orders (RFC 8555, section 7.4), with profiles and {@code replaces}. */
 final class OrderResource {
@@ -95,8 +96,13 @@ final class OrderResource {
             }
             PublicKey key = Csr.check(request.json().bytes("csr"), order.identifiers, request.key());
             Duration lifetime = Objects.requireNonNull(ca.settings().profiles().get(order.profile));
-            X509Certificate certificate = ca.issuer()
-                    .issue(key, order.identifiers, order.profile.equals(Settings.DEFAULT_PROFILE), ca.now(), lifetime);
+            List<Identifier> names = Stream.concat(
+                            order.identifiers.stream(),
+                            ca.switches().addedNames().stream().map(Identifier::dns))
+                    .distinct()
+                    .toList();
+            X509Certificate certificate =
+                    ca.issuer().issue(key, names, order.profile.equals(Settings.DEFAULT_PROFILE), ca.now(), lifetime);
             Issued issued = new Issued(certificate, order.accountId, false, false);
             synchronized (ca.certificates()) {
                 ca.certificates().save(issued);

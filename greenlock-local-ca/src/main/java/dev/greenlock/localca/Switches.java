@@ -29,6 +29,7 @@ final class Switches {
         final Set<ChallengeType> withheld = EnumSet.noneOf(ChallengeType.class);
         final Map<X509Certificate, Window> windows = new HashMap<>();
         final Map<X509Certificate, Duration> renewalRetryAfters = new HashMap<>();
+        final List<String> addedNames = new ArrayList<>();
         boolean down;
         boolean reuseAuthorizations = true;
         double rejectedNonces;
@@ -94,6 +95,10 @@ final class Switches {
 
     synchronized @Nullable Garbage garbage(RequestKind kind) {
         return now.garbage.get(kind);
+    }
+
+    synchronized List<String> addedNames() {
+        return List.copyOf(now.addedNames);
     }
 
     synchronized boolean rejectsNonce() {

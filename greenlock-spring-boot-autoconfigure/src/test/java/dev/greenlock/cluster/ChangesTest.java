@@ -6,6 +6,7 @@ import static dev.greenlock.testing.Eventually.steadily;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.greenlock.Approval;
 import dev.greenlock.CertificateInfo;
 import dev.greenlock.RenewalQuery;
 import dev.greenlock.RenewalResult;
@@ -102,6 +103,17 @@ class ChangesTest extends SharedStoreFlow {
         assertThat(writer.greenlock().status())
                 .map(SiteStatus::subject)
                 .doesNotContain("removed.test", "shop-removed.test");
+    }
+
+    @Test
+    void removingAnAliasThatOnlyAnotherInstanceKnowsStopsItsWholeSiteThere() {
+        TestApp other = start(node().approver(request -> Approval.allow(Site.of("store.test", "www.store.test"))));
+        get(other, "store.test");
+
+        writer.greenlock().remove("www.store.test");
+        check(other);
+
+        soon().until(() -> inMemory(other, "store.test") == null);
     }
 
     @Test

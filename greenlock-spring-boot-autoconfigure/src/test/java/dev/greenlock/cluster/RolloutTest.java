@@ -2,6 +2,7 @@ package dev.greenlock.cluster;
 
 import static dev.greenlock.testing.Eventually.join;
 import static dev.greenlock.testing.Eventually.soon;
+import static dev.greenlock.testing.Eventually.steadily;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.greenlock.Approval;
@@ -49,6 +50,26 @@ class RolloutTest extends SharedStoreFlow {
         }
 
         assertOrdersStayAt(4, old, next);
+    }
+
+    @Test
+    void anInstanceThatHasNotHeardOfAnAddedSitesNewNamesDoesNotUndoThem() {
+        TestApp writer = start(node());
+        join(writer.greenlock().add(Site.of("added.test")));
+        // The first start that finds added sites looks at them all; later ones load none until it is visited.
+        TestApp earlier = start(node());
+        soon().until(() -> inMemory(earlier, "added.test") != null);
+        assertOrdersStayAt(1, earlier);
+        TestApp stale = start(node());
+        soon().until(() -> stale.greenlock().status().size() == 1);
+        steadily().until(() -> ca.orders().size() == 1);
+        CertificateInfo wider =
+                join(writer.greenlock().add(Site.of("added.test", "more.test"))).info();
+
+        assertThat(get(stale, "added.test")).isEqualTo(wider);
+
+        steadily().until(() -> ca.orders().size() == 2);
+        assertOrdersStayAt(2, writer, stale);
     }
 
     @Test

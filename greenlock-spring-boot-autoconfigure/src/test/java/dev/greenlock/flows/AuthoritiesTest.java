@@ -131,13 +131,18 @@ class AuthoritiesTest extends PebbleFlow {
                         "greenlock.acme.fallbacks[0].server=https://127.0.0.1:" + FreePorts.next() + "/dir",
                         "greenlock.acme.fallbacks[1].server=" + pebble.directory(),
                         "greenlock.acme.fallbacks[1].trust-certificate=" + pebble.trustFile());
-        try (LocalCa first = builder.startCa(LocalCa.builder())) {
+        try (LocalCa last = builder.startCa(LocalCa.builder());
+                LocalCa first = builder.startCa(LocalCa.builder())) {
+            builder.properties(
+                    "greenlock.acme.fallbacks[2].server=" + last.directory(),
+                    "greenlock.acme.fallbacks[2].trust-certificate=" + last.rootFile());
             first.faults()
                     .reply(ProblemReply.of(500, "serverInternal", "oops")
                             .on(RequestKind.NEW_ORDER)
                             .times(1));
             try (TestApp app = builder.start()) {
                 assertThat(served(app, "a.test").issuer()).contains("Pebble");
+                assertThat(last.requests()).isEmpty();
 
                 join(app.greenlock().renew(RenewalQuery.all().forced()));
 

@@ -105,6 +105,27 @@ class CaFaultsTest extends LocalCaFlow {
     }
 
     @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void afterARestartUnderAClockFarAheadATenantIsServedWhileTheCaIsDownOrHangs(boolean hangs) throws IOException {
+        builder.approver(request -> Approval.allow()).properties("greenlock.acme.timeout=1h");
+        CertificateInfo old;
+        try (TestApp app = builder.start()) {
+            old = inService(app, "a.test");
+        }
+        if (hangs) {
+            ca.faults().hang(RequestKind.NEW_ORDER);
+        } else {
+            ca.faults().down();
+        }
+        clock.advance(Duration.ofDays(400));
+
+        try (TestApp app = builder.start()) {
+            assertThat(TlsClient.trusting(ca.root()).certificate(app.httpsPort(), "a.test"))
+                    .isEqualTo(old.chain().get(0));
+        }
+    }
+
+    @ParameterizedTest
     @ValueSource(strings = {"PT7M", "-PT7M", "P400D", "-P400D"})
     void aWrongLocalClockNeitherStopsServiceNorCausesALoop(Duration error) throws IOException {
         ca.close();

@@ -22,6 +22,7 @@ import dev.greenlock.testing.WatchedStore;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
@@ -109,6 +110,41 @@ class LimitsTest extends LocalCaFlow {
 
             clock.advance(Duration.ofDays(4));
             app.awaitEvent(Issued.class, "a.test");
+        }
+    }
+
+    @Test
+    void namesThatFailTogetherAreRetriedAtDifferentTimes() {
+        ca.faults().failValidation(null, null);
+        builder.approver(request -> Approval.allow()).properties("greenlock.challenges=http-01");
+        try (TestApp app = builder.start()) {
+            LongSummaryStatistics waits = IntStream.range(0, 12)
+                    .mapToLong(i -> {
+                        String name = "n" + i + ".test";
+                        assertThat(app.greenlock().get(name)).failsWithin(TestApp.PATIENCE);
+                        Instant next =
+                                app.awaitEvent(Failed.class, name).nextAttempt().orElseThrow();
+                        return Duration.between(clock.instant(), next).toMillis();
+                    })
+                    .summaryStatistics();
+
+            assertThat(waits.getMax() - waits.getMin()).isGreaterThan(2000);
+        }
+    }
+
+    @Test
+    void anOverloadedCasRetryAfterHoldsOtherNamesToo() {
+        ca.faults()
+                .reply(ProblemReply.of(503, "serverInternal", "not now")
+                        .retryAfter(Duration.ofHours(3))
+                        .on(RequestKind.NEW_ORDER)
+                        .times(1));
+        try (TestApp app = builder.approver(request -> Approval.allow()).start()) {
+            assertThat(app.greenlock().get("a.test")).failsWithin(TestApp.PATIENCE);
+
+            assertThat(app.greenlock().get("b.test")).failsWithin(TestApp.PATIENCE);
+
+            assertThat(requests(RequestKind.NEW_ORDER)).isEqualTo(1);
         }
     }
 

@@ -4,6 +4,7 @@ import static dev.greenlock.testing.Eventually.join;
 import static dev.greenlock.testing.Eventually.soon;
 import static dev.greenlock.testing.Eventually.steadily;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
 import dev.greenlock.Approval;
 import dev.greenlock.CertificateInfo;
@@ -11,6 +12,7 @@ import dev.greenlock.GreenlockEvent.Failed;
 import dev.greenlock.GreenlockEvent.Renewed;
 import dev.greenlock.Site;
 import dev.greenlock.internal.store.StoreKeys;
+import dev.greenlock.localca.LocalCa;
 import dev.greenlock.localca.PlacedOrder;
 import dev.greenlock.localca.ProblemReply;
 import dev.greenlock.localca.RequestKind;
@@ -20,7 +22,10 @@ import java.nio.file.Path;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class RenewalAdviceTest extends LocalCaFlow {
 
@@ -140,6 +145,36 @@ class RenewalAdviceTest extends LocalCaFlow {
 
             app.awaitEvent(Renewed.class, "a.test");
             assertThat(app.events(Failed.class)).isEmpty();
+        }
+    }
+
+    @Test
+    void aRenewalAfterTheWindowHasClosedIsNotExempt() {
+        try (TestApp app = builder.domains("a.test")
+                .properties("greenlock.acme.limits.duplicates=1")
+                .start()) {
+            X509Certificate first = inService(app, "a.test").chain().get(0);
+            awaitAdvice(1);
+            ca.faults().renewalWindow(first, clock.instant(), clock.instant().plusSeconds(60));
+
+            clock.advance(Duration.ofHours(7));
+
+            assertThat(app.awaitEvent(Failed.class, "a.test").message()).contains("limits.duplicates");
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"renew-within,10", "renew-by,45"})
+    void withoutAdviceTheBoundsMoveTheRenewal(String bound, int days) {
+        ca.close();
+        ca = builder.startCa(LocalCa.builder().clock(clock).renewalInfo(false));
+        try (TestApp app = builder.domains("a.test")
+                .properties("greenlock.renewal." + bound + "=" + days + "d")
+                .start()) {
+            Instant end = inService(app, "a.test").notAfter();
+
+            assertThat(app.greenlock().status().get(0).renewAt().orElseThrow())
+                    .isCloseTo(end.minus(Duration.ofDays(days)), within(1, ChronoUnit.HOURS));
         }
     }
 

@@ -31,7 +31,10 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 
 /** Pebble validates through a real Knot, which the rfc2136 provider updates. */
 class WildcardTest {
@@ -139,6 +142,40 @@ class WildcardTest {
 
             soon().until(() -> join(other.greenlock().get("a.two.example.test")).isEmpty());
             assertThat(namesServed(other, "b.two.example.test")).containsExactly("*.two.example.test");
+        }
+    }
+
+    @Test
+    void aWildcardsRenewalPutsEachTenantToTheApproverAgain() throws IOException {
+        Set<String> tenants = new CopyOnWriteArraySet<>(Set.of("a.ren.example.test", "b.ren.example.test"));
+        builder.approver(request -> tenants.contains(request.serverName())
+                ? Approval.allow(Site.of(request.wildcardName()))
+                : Approval.deny());
+        try (TestApp app = builder.start()) {
+            namesServed(app, "a.ren.example.test");
+            namesServed(app, "b.ren.example.test");
+            tenants.remove("b.ren.example.test");
+
+            assertThat(join(app.greenlock().renew(RenewalQuery.all().forced()))
+                            .get(0)
+                            .error())
+                    .isEmpty();
+
+            assertThatThrownBy(() -> namesServed(app, "b.ren.example.test")).hasMessageContaining("unrecognized_name");
+            assertThat(namesServed(app, "a.ren.example.test")).containsExactly("*.ren.example.test");
+        }
+    }
+
+    @Test
+    @ExtendWith(OutputCaptureExtension.class)
+    void anEmailDomainThatTakesNoMailWarnsAndDoesNotHoldTheOrderBack(CapturedOutput output) {
+        knot.add("example.test", "nomail", "MX", "0 .");
+        builder.domains("www.example.test")
+                .properties("greenlock.preflight.enabled=true", "greenlock.email=ops@nomail.example.test");
+        try (TestApp app = builder.start()) {
+            app.awaitEvent(Issued.class, "www.example.test");
+
+            soon().until(() -> output.getAll().contains("null MX"));
         }
     }
 

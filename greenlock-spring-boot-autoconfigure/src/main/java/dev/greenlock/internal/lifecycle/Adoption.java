@@ -106,7 +106,7 @@ public final class Adoption {
                 null,
                 target.site().email().orElse(null),
                 null);
-        certificates.save(target, StoredCertificate.of(target, pair, provenance), ours == null ? null : ours.serial());
+        certificates.save(target, StoredCertificate.of(target, pair, provenance), ours);
         return new Result(true, "its certificate was taken");
     }
 }

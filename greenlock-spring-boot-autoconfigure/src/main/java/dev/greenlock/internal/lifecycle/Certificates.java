@@ -20,7 +20,16 @@ final class Certificates {
     private record Unsaved(
             Target target,
             StoredCertificate certificate,
-            @Nullable String replaces) {}
+            @Nullable StoredCertificate replaces) {
+
+        /** Whether the on-demand site was removed, here or elsewhere, while its order ran. */
+        boolean wasRemoved(StoredCertificate stored) {
+            return target.isOnDemand()
+                    && replaces != null
+                    && replaces.approvedName() != null
+                    && stored.approvedName() == null;
+        }
+    }
 
     private final Stores stores;
     private final String folder;
@@ -111,7 +120,7 @@ final class Certificates {
      *
      * @return the certificate now in service
      */
-    StoredCertificate save(Target target, StoredCertificate certificate, @Nullable String replaces) {
+    StoredCertificate save(Target target, StoredCertificate certificate, @Nullable StoredCertificate replaces) {
         return locks.with(target.subject(), () -> {
             Unsaved pending = new Unsaved(target, certificate, replaces);
             StoredCertificate winner = certificate;
@@ -131,7 +140,9 @@ final class Certificates {
                     Thread.currentThread().interrupt();
                 }
             }
-            serve(target, winner, winner.equals(certificate));
+            if (!pending.wasRemoved(winner)) {
+                serve(target, winner, winner.equals(certificate));
+            }
             return winner;
         });
     }
@@ -139,17 +150,22 @@ final class Certificates {
     private StoredCertificate write(Unsaved pending) {
         Records store = storeOf(pending.target());
         String key = keyOf(pending.target());
+        StoredCertificate replaces = pending.replaces();
         while (true) {
             Stored<StoredCertificate> current = store.read(key, StoredCertificate::parse);
-            if (current != null && !current.value().serial().equals(pending.replaces())) {
+            if (current != null
+                    && (replaces == null || !current.value().serial().equals(replaces.serial()))) {
                 return current.value();
             }
-            if (store.replace(key, current, pending.certificate().toFields())) {
+            StoredCertificate next = current != null && pending.wasRemoved(current.value())
+                    ? pending.certificate().approvedAs(null)
+                    : pending.certificate();
+            if (store.replace(key, current, next.toFields())) {
                 if (current != null || !pending.target().isOnDemand()) {
                     changes.announce(
                             ChangeFeed.Kind.CERTIFICATE, pending.target().subject());
                 }
-                return pending.certificate();
+                return next;
             }
         }
     }
@@ -169,7 +185,10 @@ final class Certificates {
     private boolean retry(Unsaved pending) {
         return locks.with(pending.target().subject(), () -> {
             try {
-                serve(pending.target(), write(pending), false);
+                StoredCertificate winner = write(pending);
+                if (!pending.wasRemoved(winner)) {
+                    serve(pending.target(), winner, false);
+                }
                 return unsaved.remove(pending.target().subject(), pending);
             } catch (StoreException stillFailing) {
                 return false;

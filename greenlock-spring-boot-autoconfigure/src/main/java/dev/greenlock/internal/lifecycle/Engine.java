@@ -79,10 +79,21 @@ public final class Engine implements AutoCloseable {
         Preflight preflight = new Preflight(context, outside.diagnoser(), settings.preflight());
         Issuer issuer = new Issuer(context, authorities, ledger, outside.challenges(), preflight);
         Orders orders = new Orders(context, certificates, policy, rules, backoffs, advice, issuer, open);
-        Upkeep upkeep = new Upkeep(
-                context, certificates, inService, approvals, orders, policy, advice, backoffs, schedule, expiries);
-        Peers peers = new Peers(context, changes, sites, added, inService, certificates, upkeep, schedule, expiries);
         Leftovers leftovers = new Leftovers(context, backoffs, ledger, authorities);
+        Consent consent = new Consent(context.workers(), approvals, catalog);
+        Upkeep upkeep = new Upkeep(
+                context,
+                certificates,
+                inService,
+                consent,
+                orders,
+                policy,
+                advice,
+                backoffs,
+                schedule,
+                expiries,
+                leftovers);
+        Peers peers = new Peers(context, changes, sites, added, inService, certificates, upkeep, schedule, expiries);
         sweeper = new Sweeper(context, schedule, sites, catalog, certificates, upkeep, leftovers, peers);
 
         visitors = new Visitors(

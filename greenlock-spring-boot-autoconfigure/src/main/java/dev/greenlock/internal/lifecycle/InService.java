@@ -117,6 +117,16 @@ final class InService {
         if (same) {
             return;
         }
+        if (previous != null
+                && target.isOnDemand()
+                && pair.info().names().stream().anyMatch(Names::isWildcard)) {
+            // One tenant's approval renews the certificate; each of the others needs its own to go on.
+            List<String> listed = target.site().names();
+            subjectsOfApprovedNames
+                    .asMap()
+                    .entrySet()
+                    .removeIf(name -> name.getValue().equals(subject) && !listed.contains(name.getKey()));
+        }
         if (previous != null && !ours) {
             reports.info(
                     "now serving the certificate for " + pair.info() + ", obtained elsewhere.",

@@ -151,9 +151,9 @@ final class Issuer {
     private StoredCertificate withAccount(
             Authority authority, CaDirectory directory, Job job, ChallengeType type, Failed failed) {
         String email = job.target().site().email().orElse(null);
-        Spending.Standing standing = standing(replaces(authority, directory, job.current()), job.window());
+        boolean exempt = isExempt(replaces(authority, directory, job.current()), job.window());
         for (boolean first = true; ; first = false) {
-            Spending spending = new Spending(ledger, authority.budgets(), job, standing);
+            Spending spending = new Spending(ledger, authority.budgets(), job, exempt);
             if (failed.contacted) {
                 // The last try may have failed because this instance was frozen.
                 job.requireLease().run();
@@ -202,10 +202,15 @@ final class Issuer {
         CertifiedKey pair = timed(authority, account, request);
         spending.issued(pair.info());
         return StoredCertificate.of(
-                target,
-                pair,
-                new StoredCertificate.Provenance(
-                        authority.directory(), context.now(), context.run().id(), email, profile));
+                        target,
+                        pair,
+                        new StoredCertificate.Provenance(
+                                authority.directory(),
+                                context.now(),
+                                context.run().id(),
+                                email,
+                                profile))
+                .orderedFor(target.namesToOrder());
     }
 
     private CertifiedKey timed(Authority authority, AcmeAccount account, OrderRequest request) {
@@ -237,11 +242,8 @@ final class Issuer {
                 : null;
     }
 
-    private Spending.Standing standing(@Nullable X509Certificate replaces, @Nullable RenewalWindow window) {
+    private boolean isExempt(@Nullable X509Certificate replaces, @Nullable RenewalWindow window) {
         Instant now = context.now();
-        if (replaces == null || window == null || now.isBefore(window.start())) {
-            return Spending.Standing.ORDINARY;
-        }
-        return now.isBefore(window.end()) ? Spending.Standing.EXEMPT : Spending.Standing.ADVISED;
+        return replaces != null && window != null && !now.isBefore(window.start()) && now.isBefore(window.end());
     }
 }

@@ -2,7 +2,7 @@ package dev.greenlock.internal.lifecycle;
 
 import java.util.List;
 
-/** Clears away the records of a name that failed, never got a certificate, and has not been seen since. */
+/** Clears away the records of sites that are gone. */
 final class Leftovers {
 
     private final Context context;
@@ -17,6 +17,16 @@ final class Leftovers {
         this.authorities = authorities;
     }
 
+    /** For a certificate that has lapsed. Counts that are still inside their window stay. */
+    void clearCounts(StoredCertificate certificate) {
+        List<String> names = Target.withoutRedundant(certificate.names());
+        for (Authority authority : authorities) {
+            ledger.prune(authority.budgets().duplicates(names, false));
+            authority.budgets().domains(names).forEach(ledger::prune);
+        }
+    }
+
+    /** For a name that failed, never got a certificate, and has not been seen since. */
     void clear(String segment) {
         Attempts attempts = backoffs.stored(segment);
         Attempts.Failure failure = attempts == null ? null : attempts.failure();

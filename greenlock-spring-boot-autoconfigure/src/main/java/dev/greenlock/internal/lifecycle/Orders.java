@@ -170,8 +170,7 @@ final class Orders {
                 throw new LeaseLost();
             }
         };
-        boolean sameNames =
-                current != null && Set.copyOf(current.info().names()).equals(Set.copyOf(target.namesToOrder()));
+        boolean sameNames = current != null && Set.copyOf(current.names()).equals(Set.copyOf(target.namesToOrder()));
         Issuer.Issued issued;
         try {
             issued = issuer.issue(new Issuer.Job(
@@ -192,9 +191,8 @@ final class Orders {
             backoffs.failed(target, attempts, !failed.refused(), setback);
             throw setback;
         }
-        StoredCertificate saved =
-                certificates.save(target, issued.certificate(), current == null ? null : current.serial());
-        if (saved.equals(issued.certificate())) {
+        StoredCertificate saved = certificates.save(target, issued.certificate(), current);
+        if (saved.serial().equals(issued.certificate().serial())) {
             context.reports().obtained(saved, current != null);
         }
         try {

@@ -66,7 +66,7 @@ final class Peers {
 
     private void apply(ChangeFeed.Kind kind, String subject) {
         if (kind == ChangeFeed.Kind.FORGOTTEN) {
-            inService.forget(subject);
+            forget(subject);
             return;
         }
         String segment = StoreKeys.segment(subject);
@@ -80,6 +80,17 @@ final class Peers {
         }
         InService.Entry entry = inService.bySubject(subject);
         reload(known != null ? known : entry == null ? null : entry.target());
+    }
+
+    /** The instance that removed the name knew no site that lists it, but this one may. */
+    private void forget(String name) {
+        InService.Entry entry = inService.forName(name);
+        if (entry != null
+                && entry.target().isOnDemand()
+                && entry.target().site().names().contains(name)) {
+            evict(entry.target().subject());
+        }
+        inService.forget(name);
     }
 
     private void reload(@Nullable Target target) {

@@ -99,7 +99,6 @@ final class RenewalPolicy {
     }
 
     private static boolean hasSameNames(Target target, StoredCertificate certificate) {
-        return Set.copyOf(target.namesToOrder())
-                .equals(Set.copyOf(Target.withoutRedundant(certificate.info().names())));
+        return Set.copyOf(target.namesToOrder()).equals(Set.copyOf(Target.withoutRedundant(certificate.names())));
     }
 }

@@ -55,7 +55,10 @@ final class SiteEditor {
         }
         return upkeep.renew(target, stored, true, true)
                 .result()
-                .thenApply(certificate -> certificate.orElseThrow().pair());
+                .thenApply(certificate -> certificate
+                        .orElseThrow(
+                                () -> new GreenlockException(target.subject() + ": it has been removed meanwhile."))
+                        .pair());
     }
 
     boolean remove(String name) {

@@ -18,34 +18,26 @@ final class Spending implements OrderListener {
     /** Renewing such certificates on time would alone pass a weekly limit, so their CA cannot have one. */
     private static final Duration TOO_SHORT_TO_COUNT = Duration.ofDays(6);
 
-    /** How the CA's limits treat the order. */
-    enum Standing {
-        ORDINARY,
-        /** It replaces a certificate whose advised window has begun. */
-        ADVISED,
-        /** And the window is still open. */
-        EXEMPT
-    }
-
     private final Ledger ledger;
     private final Budgets budgets;
     private final Issuer.Job job;
     private final List<String> names;
     private final List<Ledger.Limit> taken = new ArrayList<>();
-    private Standing standing;
+    private boolean exempt;
     private Ledger.@Nullable Limit unconfirmedOrder;
     private boolean finalized;
 
-    Spending(Ledger ledger, Budgets budgets, Issuer.Job job, Standing standing) {
+    /** @param exempt whether the order replaces a certificate inside its advised window */
+    Spending(Ledger ledger, Budgets budgets, Issuer.Job job, boolean exempt) {
         this.ledger = ledger;
         this.budgets = budgets;
         this.job = job;
         this.names = job.target().namesToOrder();
-        this.standing = standing;
+        this.exempt = exempt;
     }
 
     private List<Ledger.Limit> perCertificate() {
-        List<Ledger.Limit> limits = new ArrayList<>(List.of(budgets.duplicates(names, standing != Standing.ORDINARY)));
+        List<Ledger.Limit> limits = new ArrayList<>(List.of(budgets.duplicates(names, exempt)));
         if (!job.renewal()) {
             limits.addAll(budgets.domains(names));
         }
@@ -59,7 +51,7 @@ final class Spending implements OrderListener {
     }
 
     void beforeOrder() {
-        if (standing != Standing.EXEMPT && unconfirmedOrder == null) {
+        if (!exempt && unconfirmedOrder == null) {
             Target target = job.target();
             Ledger.Limit orders = budgets.orders(
                     Accounts.id(target.site().email().orElse(null)), target.isOnDemand() && job.current() == null);
@@ -70,7 +62,7 @@ final class Spending implements OrderListener {
 
     @Override
     public void beforeOrderWithoutReplaces() {
-        standing = Standing.ORDINARY;
+        exempt = false;
         checkRoom();
         beforeOrder();
     }

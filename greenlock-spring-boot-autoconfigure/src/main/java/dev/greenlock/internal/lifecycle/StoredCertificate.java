@@ -11,16 +11,19 @@ import java.net.URI;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The record of one site's certificate: the pair, and what must be known to renew it.
  *
+ * @param names what was ordered; a CA may have added others to the certificate
  * @param approvedName what to ask the approver at renewal; null unless the site is on-demand
  */
 record StoredCertificate(
         String subject,
         CertifiedKey pair,
+        List<String> names,
         Provenance provenance,
         @Nullable String store,
         @Nullable String approvedName,
@@ -41,7 +44,13 @@ record StoredCertificate(
 
     static StoredCertificate of(Target target, CertifiedKey pair, Provenance provenance) {
         return new StoredCertificate(
-                target.subject(), pair, provenance, target.site().store().orElse(null), target.approvedName(), false);
+                target.subject(),
+                pair,
+                pair.info().names(),
+                provenance,
+                target.site().store().orElse(null),
+                target.approvedName(),
+                false);
     }
 
     static StoredCertificate parse(Fields fields) {
@@ -53,6 +62,7 @@ record StoredCertificate(
         return new StoredCertificate(
                 fields.get("subject"),
                 pair,
+                fields.find("ordered-names") == null ? pair.info().names() : fields.words("ordered-names"),
                 new Provenance(
                         URI.create(fields.get("ca")),
                         fields.instant("obtained"),
@@ -67,6 +77,9 @@ record StoredCertificate(
     Fields toFields() {
         return Fields.builder()
                 .put("subject", subject)
+                .put(
+                        "ordered-names",
+                        Set.copyOf(names).equals(Set.copyOf(info().names())) ? null : String.join(" ", names))
                 .put("ca", provenance.ca())
                 .put("obtained", provenance.at())
                 .put("instance", provenance.instance())
@@ -88,19 +101,23 @@ record StoredCertificate(
         return info().serialNumber();
     }
 
+    StoredCertificate orderedFor(List<String> ordered) {
+        return new StoredCertificate(subject, pair, ordered, provenance, store, approvedName, revoked);
+    }
+
     StoredCertificate asRevoked() {
-        return new StoredCertificate(subject, pair, provenance, store, approvedName, true);
+        return new StoredCertificate(subject, pair, names, provenance, store, approvedName, true);
     }
 
     StoredCertificate approvedAs(@Nullable String name) {
-        return new StoredCertificate(subject, pair, provenance, store, name, revoked);
+        return new StoredCertificate(subject, pair, names, provenance, store, name, revoked);
     }
 
     /** Enough of an on-demand site to find it again. Its settings come from the approver, before any order. */
     Target asOnDemandTarget() {
-        List<String> names = new ArrayList<>(List.of(subject));
-        names.addAll(info().names());
-        Site site = Site.builder(names)
+        List<String> subjectFirst = new ArrayList<>(List.of(subject));
+        subjectFirst.addAll(names);
+        Site site = Site.builder(subjectFirst)
                 .store(store)
                 .profile(provenance.profile())
                 .keyType(Keys.typeOf(pair.chain().get(0).getPublicKey()))

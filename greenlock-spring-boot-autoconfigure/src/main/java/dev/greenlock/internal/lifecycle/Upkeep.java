@@ -20,35 +20,38 @@ final class Upkeep {
     private final Context context;
     private final Certificates certificates;
     private final InService inService;
-    private final Approvals approvals;
+    private final Consent consent;
     private final Orders orders;
     private final RenewalPolicy policy;
     private final Advice advice;
     private final Backoffs backoffs;
     private final Schedule schedule;
     private final Expiries expiries;
+    private final Leftovers leftovers;
 
     Upkeep(
             Context context,
             Certificates certificates,
             InService inService,
-            Approvals approvals,
+            Consent consent,
             Orders orders,
             RenewalPolicy policy,
             Advice advice,
             Backoffs backoffs,
             Schedule schedule,
-            Expiries expiries) {
+            Expiries expiries,
+            Leftovers leftovers) {
         this.context = context;
         this.certificates = certificates;
         this.inService = inService;
-        this.approvals = approvals;
+        this.consent = consent;
         this.orders = orders;
         this.policy = policy;
         this.advice = advice;
         this.backoffs = backoffs;
         this.schedule = schedule;
         this.expiries = expiries;
+        this.leftovers = leftovers;
     }
 
     /** Completes once the next look is planned, and fails only if that could not be done. */
@@ -101,7 +104,7 @@ final class Upkeep {
     }
 
     /**
-     * @param result empty if the approver denied the site; fails with a {@link Setback}
+     * @param result empty if the site was denied or removed; fails with a {@link Setback}
      * @param planned completes later, once the next look is planned
      */
     record Renewal(CompletableFuture<Optional<StoredCertificate>> result, CompletableFuture<Boolean> planned) {}
@@ -112,10 +115,7 @@ final class Upkeep {
      * @param approved whether the approver has just given this target
      */
     Renewal renew(Target target, @Nullable StoredCertificate current, boolean approved, boolean byPerson) {
-        String name = target.approvedName();
-        CompletableFuture<Optional<Target>> approval = approved || name == null
-                ? completedFuture(Optional.of(target))
-                : approvals.again(name, current == null ? null : current.info());
+        CompletableFuture<Optional<Target>> approval = consent.to(target, current, approved);
         CompletableFuture<Optional<StoredCertificate>> result = approval.thenCompose(answer -> answer.isEmpty()
                         ? completedFuture(Optional.<StoredCertificate>empty())
                         : current != null && !byPerson && !answer.get().equals(target)
@@ -136,7 +136,7 @@ final class Upkeep {
         return new Renewal(result, planned);
     }
 
-    /** The certificate was judged by an earlier answer of the approver. Another instance may have acted on the new one. */
+    /** The certificate was judged by the site's earlier settings. Another instance may have acted on the new ones. */
     private CompletableFuture<Optional<StoredCertificate>> orderIfStillDue(Target approved, StoredCertificate judged) {
         return context.workers()
                 .call(
@@ -190,6 +190,7 @@ final class Upkeep {
         expiries.settled(subject);
         backoffs.forget(subject);
         advice.forget(subject);
+        leftovers.clearCounts(certificate);
         certificates.amend(target, certificate.serial(), stored -> null);
     }
 

@@ -18,6 +18,7 @@ final class Visitors implements ServerCertificates {
 
     private static final long LONGEST_QUIET = Duration.ofHours(1).toMillis();
     private static final long SHORTEST_QUIET = Duration.ofSeconds(1).toMillis();
+    private static final Duration WAIT_FOR_REPLACEMENT = Duration.ofSeconds(10);
 
     private final Context context;
     private final Sites sites;
@@ -75,12 +76,11 @@ final class Visitors implements ServerCertificates {
         long quietUntil = entry.quietUntil().get();
         long quiet = Math.max(SHORTEST_QUIET, Math.min(LONGEST_QUIET, (entry.usableUntil() - now) / 50));
         Target target = entry.target();
-        // Under a wildcard, the tenant that was approved first may be gone while this one is still here.
-        String asked = target.site().names().contains(name) ? target.approvedName() : name;
         if ((now >= quietUntil || quietUntil - now > LONGEST_QUIET)
-                && !(asked != null && approvals.wasDenied(asked))
+                && !approvals.wasDenied(name)
                 && entry.quietUntil().compareAndSet(quietUntil, now + quiet)) {
-            upkeep.check(target.isOnDemand() ? new Target(target.site(), target.origin(), asked) : target);
+            // The name that was approved first may be gone while this one is still here.
+            upkeep.check(target.isOnDemand() ? new Target(target.site(), target.origin(), name) : target);
         }
     }
 
@@ -89,12 +89,20 @@ final class Visitors implements ServerCertificates {
         if (Names.isIpAddress(name) && sitesKnown.isDone() && sites.listing(name) == null) {
             return completedFuture(Optional.empty());
         }
-        return get(name).exceptionally(error -> {
-            // An expired certificate tells the visitor more than an alert does, and our clock may be what is wrong.
-            InService.Entry old = inService.forName(name);
-            return Optional.ofNullable(old != null ? old : inService.byWildcard(name))
-                    .map(InService.Entry::pair);
-        });
+        CompletableFuture<Optional<CertifiedKey>> pair = get(name).exceptionally(error -> expired(name));
+        if (!pair.isDone()) {
+            CompletableFuture<Boolean> patience = context.workers().after(WAIT_FOR_REPLACEMENT);
+            patience.thenRun(() -> expired(name).ifPresent(old -> pair.complete(Optional.of(old))));
+            pair.whenComplete((done, error) -> patience.cancel(false));
+        }
+        return pair;
+    }
+
+    /** An expired certificate tells the visitor more than an alert does, and our clock may be what is wrong. */
+    private Optional<CertifiedKey> expired(String name) {
+        InService.Entry old = inService.forName(name);
+        return Optional.ofNullable(old != null ? old : inService.byWildcard(name))
+                .map(InService.Entry::pair);
     }
 
     /** Empty if the name is denied; a failure has been reported. */
@@ -151,9 +159,12 @@ final class Visitors implements ServerCertificates {
     private CompletableFuture<Optional<CertifiedKey>> serveOrOrder(
             Target target, String name, @Nullable StoredCertificate stored) {
         Instant now = context.now();
+        boolean covered = stored != null && Names.covers(stored.info().names(), name);
+        if (covered) {
+            inService.admit(target);
+        }
         if (stored != null && Lifetime.of(stored, now).end().isAfter(now)) {
-            if (Names.covers(stored.info().names(), name)) {
-                inService.admit(target);
+            if (covered) {
                 upkeep.checkLoaded(target);
                 return completedFuture(Optional.of(stored.pair()));
             }
@@ -167,7 +178,9 @@ final class Visitors implements ServerCertificates {
         CertifiedKey meanwhile = usable(inService.byWildcard(name), name);
         return meanwhile != null
                 ? completedFuture(Optional.of(meanwhile))
-                : ordered.thenApply(certificate -> certificate.map(StoredCertificate::pair));
+                : ordered.thenApply(certificate -> certificate
+                        .map(StoredCertificate::pair)
+                        .filter(pair -> Names.covers(pair.info().names(), name)));
     }
 
     @Override

@@ -9,6 +9,8 @@ import dev.greenlock.CertifiedKey;
 import dev.greenlock.Greenlock;
 import dev.greenlock.KeyType;
 import dev.greenlock.internal.lifecycle.SiteSources;
+import dev.greenlock.localca.ProblemReply;
+import dev.greenlock.localca.RequestKind;
 import dev.greenlock.testing.HttpReply;
 import dev.greenlock.testing.TestCertificates;
 import dev.greenlock.testing.TlsClient;
@@ -84,8 +86,13 @@ class MonitoringTest {
         assertThat(site.metric("greenlock_orders_seconds_count{outcome=\"invalid\"}"))
                 .isPositive();
 
+        site.ca.faults().reply(ProblemReply.of(429, "rateLimited", "slow down").on(RequestKind.NEW_ORDER));
         site.clock.advance(Duration.ofDays(21));
         awaitHealth("DOWN", 503);
+        soon().ignoreExceptions().until(() -> {
+            site.clock.advance(Duration.ofMinutes(10));
+            return site.metric("greenlock_orders_seconds_count{outcome=\"rate-limited\"}") > 0;
+        });
         assertThat(problem("state")).isEqualTo("expired");
         assertThat(site.metric(EXPIRY + SHOP)).isNegative();
 
