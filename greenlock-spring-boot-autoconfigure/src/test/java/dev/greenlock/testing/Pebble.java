@@ -53,12 +53,21 @@ public final class Pebble implements AutoCloseable {
         config.put("httpPort", httpPort);
         config.put("tlsPort", tlsPort);
         Path file = Files.writeString(folder.resolve("config.json"), JsonUtil.toJson(Map.of("pebble", config)));
-        // On two threads, Pebble 2.4 can deadlock when a new order meets a request for an authorization.
+        // Pebble 2.4 deadlocks if a new order's search of the authorizations is interrupted by a request for one.
+        // One thread at top priority is seldom interrupted. Without the right to that, nice warns and goes on.
         builder.environment.put("GOMAXPROCS", "1");
         process = ServerProcess.start(
                         folder.resolve("pebble.log"),
                         builder.environment,
-                        List.of(binary.toString(), "-config", file.toString(), "-dnsserver", dnsAddress))
+                        List.of(
+                                "nice",
+                                "-n",
+                                "-20",
+                                binary.toString(),
+                                "-config",
+                                file.toString(),
+                                "-dnsserver",
+                                dnsAddress))
                 .awaitPort(port)
                 .awaitPort(managementPort);
         http = HttpClient.newBuilder().sslContext(trustingItself()).build();
