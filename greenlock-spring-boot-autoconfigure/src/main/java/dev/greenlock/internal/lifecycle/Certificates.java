@@ -140,9 +140,7 @@ final class Certificates {
                     Thread.currentThread().interrupt();
                 }
             }
-            if (!pending.wasRemoved(winner)) {
-                serve(target, winner, winner.equals(certificate));
-            }
+            serveUnlessRemoved(pending, winner, winner.equals(certificate));
             return winner;
         });
     }
@@ -185,10 +183,7 @@ final class Certificates {
     private boolean retry(Unsaved pending) {
         return locks.with(pending.target().subject(), () -> {
             try {
-                StoredCertificate winner = write(pending);
-                if (!pending.wasRemoved(winner)) {
-                    serve(pending.target(), winner, false);
-                }
+                serveUnlessRemoved(pending, write(pending), false);
                 return unsaved.remove(pending.target().subject(), pending);
             } catch (StoreException stillFailing) {
                 return false;
@@ -208,6 +203,12 @@ final class Certificates {
             }
             changed = change.apply(current.value());
         } while (!store.replace(keyOf(target), current, changed == null ? null : changed.toFields()));
+    }
+
+    private void serveUnlessRemoved(Unsaved pending, StoredCertificate winner, boolean ours) {
+        if (!pending.wasRemoved(winner)) {
+            serve(pending.target(), winner, ours);
+        }
     }
 
     private void serve(Target target, StoredCertificate certificate, boolean ours) {

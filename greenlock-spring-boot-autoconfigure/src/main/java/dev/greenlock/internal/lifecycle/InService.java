@@ -13,6 +13,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -87,8 +88,11 @@ final class InService {
         subjectsOfApprovedNames.invalidate(name);
     }
 
-    void forgetNamesUnderWildcards() {
+    void forgetNamesUnderWildcards(Predicate<String> subjects) {
         subjectsOfApprovedNames.asMap().entrySet().removeIf(approved -> {
+            if (!subjects.test(approved.getValue())) {
+                return false;
+            }
             Entry entry = bySubject(approved.getValue());
             return entry == null || !entry.target().site().names().contains(approved.getKey());
         });
@@ -121,11 +125,7 @@ final class InService {
                 && target.isOnDemand()
                 && pair.info().names().stream().anyMatch(Names::isWildcard)) {
             // One tenant's approval renews the certificate; each of the others needs its own to go on.
-            List<String> listed = target.site().names();
-            subjectsOfApprovedNames
-                    .asMap()
-                    .entrySet()
-                    .removeIf(name -> name.getValue().equals(subject) && !listed.contains(name.getKey()));
+            forgetNamesUnderWildcards(subject::equals);
         }
         if (previous != null && !ours) {
             reports.info(

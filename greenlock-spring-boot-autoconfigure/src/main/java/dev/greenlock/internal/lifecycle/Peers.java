@@ -125,7 +125,7 @@ final class Peers {
         addedSites.refreshAll();
         sitesKnown.complete(true);
         if (!starting) {
-            inService.forgetNamesUnderWildcards();
+            inService.forgetNamesUnderWildcards(subject -> true);
             inService.all().map(InService.Entry::target).forEach(this::reload);
         }
         // Added sites outlive a change of CA, but their plan was filed under the old one.
