@@ -38,4 +38,31 @@
       <scope>runtime</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <!-- The proxy before Pebble is the tests' own, from the same sources. -->
+          <execution>
+            <id>default-compile</id>
+            <configuration>
+              <compileSourceRoots>
+                <root>${project.basedir}/src/main/java</root>
+                <root>${project.basedir}/../greenlock-spring-boot-autoconfigure/src/test/java</root>
+              </compileSourceRoots>
+              <includes>
+                <include>**/benchmarks/**/*.java</include>
+                <include>**/SeededStore.java</include>
+                <include>**/testing/AcmeEndpoint.java</include>
+                <include>**/testing/FaultProxy.java</include>
+                <include>**/testing/Prox*.java</include>
+              </includes>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>

@@ -120,6 +120,9 @@
                 <include>**/usertests/TestGuardTest.java</include>
                 <include>**/testing/Eventually.java</include>
                 <include>**/testing/Pebble.java</include>
+                <include>**/testing/AcmeEndpoint.java</include>
+                <include>**/testing/FaultProxy.java</include>
+                <include>**/testing/Prox*.java</include>
                 <include>**/testing/ServerProcess.java</include>
                 <include>**/testing/Servers.java</include>
                 <include>**/testing/TestApp.java</include>

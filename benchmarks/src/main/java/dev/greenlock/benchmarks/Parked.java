@@ -32,7 +32,7 @@ final class Parked {
             hellos.add(clientHello(name));
         }
         Samples.Round p99 = () -> lab.client.visit(server, known, 1, 1).percentile(99);
-        lab.pebble.freeze();
+        lab.pebble.proxy().on().hang();
         try {
             List<Double> millis = Samples.medians(ROUNDS, List.of(p99, () -> whileParked(server, hellos, least, p99)));
             table.atMost(
@@ -43,7 +43,7 @@ final class Parked {
         } finally {
             // Or its orders would run during the next row.
             lab.stopShared();
-            lab.pebble.thaw();
+            lab.pebble.proxy().reset();
         }
     }
 

@@ -1,6 +1,8 @@
 package dev.greenlock.benchmarks;
 
+import dev.greenlock.testing.FaultProxy;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -15,16 +17,16 @@ import org.jose4j.json.JsonUtil;
 final class Pebble {
 
     private static final int PORT = 14000;
+    private static final int PROXY_PORT = 14001;
     private static final int DNS_PORT = 8053;
     private static final int DNS_MANAGEMENT_PORT = 8055;
 
-    private final Processes processes;
     private final Server ca;
+    private final FaultProxy proxy;
     private final HttpClient http =
             HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
     Pebble(Processes processes, String address) throws IOException, InterruptedException {
-        this.processes = processes;
         Path dnsFolder = processes.folder("dns");
         String dns = "pebble-challtestsrv -defaultIPv4= -defaultIPv6= -http01= -https01= -tlsalpn01= -dns01=" + address
                 + ":" + DNS_PORT + " -management=" + address + ":" + DNS_MANAGEMENT_PORT;
@@ -48,19 +50,21 @@ final class Pebble {
                 "tlsPort",
                 443);
         Files.writeString(folder.resolve("config.json"), JsonUtil.toJson(Map.of("pebble", config)));
-        // Pebble 2.4 deadlocks if a new order's search of the authorizations is interrupted by a request for one.
-        // One thread at top priority is seldom interrupted.
-        String command = "nice -n -20 pebble -config config.json -dnsserver " + address + ":" + DNS_PORT;
+        String command = "pebble -config config.json -dnsserver " + address + ":" + DNS_PORT;
         ProcessBuilder pebble = Processes.in(folder, List.of(command.split(" ")));
-        pebble.environment().put("GOMAXPROCS", "1");
         // Its random sleeps and refused nonces would drown what is measured.
         pebble.environment()
                 .putAll(Map.of("PEBBLE_VA_NOSLEEP", "1", "PEBBLE_WFE_NONCEREJECT", "0", "PEBBLE_AUTHZREUSE", "0"));
         ca = new Server(processes.start(pebble), address, folder).awaitPort(PORT);
+        proxy = new FaultProxy(
+                new InetSocketAddress(address, PROXY_PORT),
+                new InetSocketAddress(address, PORT),
+                trustFile(),
+                folder.resolve("key.pem"));
     }
 
     URI directory() {
-        return URI.create("https://" + ca.address() + ":" + PORT + "/dir");
+        return URI.create("https://" + ca.address() + ":" + PROXY_PORT + "/dir");
     }
 
     Path trustFile() {
@@ -90,12 +94,8 @@ final class Pebble {
         return names;
     }
 
-    /** Makes the CA hang, until {@link #thaw()}. */
-    void freeze() throws IOException, InterruptedException {
-        processes.run(ca.folder(), "kill -STOP " + ca.process().pid());
-    }
-
-    void thaw() throws IOException, InterruptedException {
-        processes.run(ca.folder(), "kill -CONT " + ca.process().pid());
+    /** Every ACME request of every side goes through it. */
+    FaultProxy proxy() {
+        return proxy;
     }
 }

@@ -43,6 +43,8 @@ abstract class PebbleFlow {
 
     @BeforeEach
     void prepare() {
+        pebble.proxy().reset();
+        pebble.proxy().forgetRequests();
         builder = TestApp.builder(store).ca(pebble);
         ordersBefore = pebble.orders();
         accountsBefore = pebble.accounts();

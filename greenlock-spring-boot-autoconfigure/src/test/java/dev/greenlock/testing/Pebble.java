@@ -4,6 +4,7 @@ import dev.greenlock.internal.pem.Pem;
 import dev.greenlock.internal.support.HttpClients;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.InetSocketAddress;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -28,10 +29,12 @@ public final class Pebble implements AutoCloseable {
 
     private final Path folder;
     private final int port = FreePorts.next();
+    private final int proxyPort = FreePorts.next();
     private final int managementPort = FreePorts.next();
     private final int httpPort;
     private final int tlsPort;
     private final ServerProcess process;
+    private final FaultProxy proxy;
     private final HttpClient http;
     private final int dnsManagementPort = FreePorts.next();
     private final String dnsAddress;
@@ -53,23 +56,17 @@ public final class Pebble implements AutoCloseable {
         config.put("httpPort", httpPort);
         config.put("tlsPort", tlsPort);
         Path file = Files.writeString(folder.resolve("config.json"), JsonUtil.toJson(Map.of("pebble", config)));
-        // Pebble 2.4 deadlocks if a new order's search of the authorizations is interrupted by a request for one.
-        // One thread at top priority is seldom interrupted. Without the right to that, nice warns and goes on.
-        builder.environment.put("GOMAXPROCS", "1");
         process = ServerProcess.start(
                         folder.resolve("pebble.log"),
                         builder.environment,
-                        List.of(
-                                "nice",
-                                "-n",
-                                "-20",
-                                binary.toString(),
-                                "-config",
-                                file.toString(),
-                                "-dnsserver",
-                                dnsAddress))
+                        List.of(binary.toString(), "-config", file.toString(), "-dnsserver", dnsAddress))
                 .awaitPort(port)
                 .awaitPort(managementPort);
+        proxy = new FaultProxy(
+                new InetSocketAddress("127.0.0.1", proxyPort),
+                new InetSocketAddress("127.0.0.1", port),
+                trustFile(),
+                folder.resolve("key.pem"));
         http = HttpClient.newBuilder().sslContext(trustingItself()).build();
     }
 
@@ -118,7 +115,12 @@ public final class Pebble implements AutoCloseable {
     }
 
     public URI directory() {
-        return URI.create("https://127.0.0.1:" + port + "/dir");
+        return URI.create("https://127.0.0.1:" + proxyPort + "/dir");
+    }
+
+    /** Every ACME request goes through it. */
+    public FaultProxy proxy() {
+        return proxy;
     }
 
     /** The PEM certificate of Pebble's own HTTPS. */
@@ -234,6 +236,7 @@ public final class Pebble implements AutoCloseable {
 
     /** Takes the CA down, and leaves its files. */
     public void stop() {
+        proxy.close();
         process.kill();
     }
 

@@ -8,6 +8,10 @@ import static dev.greenlock.internal.acme.Fixtures.PROPERTY;
 import static dev.greenlock.internal.acme.Fixtures.failure;
 import static dev.greenlock.internal.acme.Fixtures.keys;
 import static dev.greenlock.internal.acme.Fixtures.request;
+import static dev.greenlock.testing.AcmeEndpoint.CERTIFICATE;
+import static dev.greenlock.testing.AcmeEndpoint.CHALLENGE;
+import static dev.greenlock.testing.AcmeEndpoint.FINALIZE;
+import static dev.greenlock.testing.AcmeEndpoint.NEW_ORDER;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.greenlock.CertifiedKey;
@@ -18,6 +22,7 @@ import dev.greenlock.internal.acme.AcmeException.Kind;
 import dev.greenlock.internal.name.Names;
 import dev.greenlock.internal.pem.Keys;
 import dev.greenlock.internal.pem.Pem;
+import dev.greenlock.testing.AcmeEndpoint;
 import dev.greenlock.testing.Knot;
 import dev.greenlock.testing.Pebble;
 import dev.greenlock.testing.ServerProcess;
@@ -132,6 +137,7 @@ class PebbleOrderTest {
     void twentyOrdersRunAtOnce() throws Exception {
         long orders = pebble.orders();
         long issued = pebble.issued();
+        pebble.proxy().forgetRequests();
         List<Callable<CertifiedKey>> calls = IntStream.range(0, 20)
                 .<Callable<CertifiedKey>>mapToObj(i -> () -> order("parallel" + i + ".test"))
                 .toList();
@@ -146,6 +152,13 @@ class PebbleOrderTest {
         }
         assertThat(pebble.orders() - orders).isEqualTo(20);
         assertThat(pebble.issued() - issued).isEqualTo(20);
+        for (AcmeEndpoint step : List.of(NEW_ORDER, CHALLENGE, FINALIZE, CERTIFICATE)) {
+            assertThat(pebble.proxy().requests(step))
+                    .filteredOn(request -> request.status() / 100 == 2)
+                    .as(step.name())
+                    .hasSize(20);
+        }
+        assertThat(pebble.proxy().requests(AcmeEndpoint.OTHER)).isEmpty();
     }
 
     @ParameterizedTest
