@@ -29,6 +29,8 @@
     <module>greenlock-spring-boot3</module>
     <module>greenlock-spring-boot-starter</module>
     <module>sample-app</module>
+    <module>webflux-tests</module>
+    <module>webflux-tests/boot3</module>
     <module>benchmarks</module>
   </modules>
 
