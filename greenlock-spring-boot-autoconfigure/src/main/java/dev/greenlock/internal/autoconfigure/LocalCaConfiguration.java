@@ -8,6 +8,8 @@ import java.time.Duration;
 import org.apache.commons.logging.LogFactory;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.context.properties.bind.BindHandler;
+import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Condition;
@@ -58,8 +60,11 @@ class LocalCaConfiguration {
 
         @Override
         public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
-            AcmeProperties acme =
-                    Binder.get(context.getEnvironment()).bindOrCreate("greenlock.acme", AcmeProperties.class);
+            AcmeProperties acme = Binder.get(context.getEnvironment())
+                    .bindOrCreate(
+                            "greenlock.acme",
+                            Bindable.of(AcmeProperties.class),
+                            new SecretBindHandler(BindHandler.DEFAULT));
             return ConfiguredCas.isLocal(acme) || acme.getFallbacks().stream().anyMatch(ConfiguredCas::isLocal);
         }
     }

@@ -33,10 +33,10 @@ public class SiteProperties {
     /** Name of the store that keeps the certificate. */
     private @Nullable String store;
 
-    /** PEM chain that someone else renews, in place of domains. */
+    /** PEM chain that someone else renews, in place of domains: a path, the text, or base64: and its Base64. */
     private @Nullable String certificate;
 
-    /** PEM key of that chain, unless it is in the same file. */
+    /** PEM key of that chain, unless it is in the same file: a path, the text, or base64: and its Base64. */
     private @Nullable String privateKey;
 
     /** Password of that key, if it is encrypted. */

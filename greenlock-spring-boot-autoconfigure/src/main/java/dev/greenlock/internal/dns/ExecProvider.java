@@ -35,10 +35,10 @@ final class ExecProvider implements DnsProvider {
                     settings.label("command") + " is not set.", "Set it to a list: the program, then its arguments.");
         }
         if (!isProgram(command.get(0))) {
-            // Whatever follows a space was meant as arguments, which may be secret.
+            // Whatever follows a space or = was meant as arguments or a variable, which may be secret.
             throw new SettingException(
                     settings.label("command") + " starts with "
-                            + Printable.quote(command.get(0).replaceAll("(?s)\\s.*", " ..."))
+                            + Printable.quote(command.get(0).replaceAll("(?s)([\\s=]).*", "$1..."))
                             + ", which is not an executable file.",
                     "Give the program's path and make it executable. No shell is used: each argument is a list entry of its own.");
         }

@@ -13,6 +13,7 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.Base64;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -26,7 +27,7 @@ import org.springframework.util.StringUtils;
 public final class Location {
 
     private static final Pattern URL = Pattern.compile("[a-zA-Z][a-zA-Z0-9+.-]+://.*");
-    private static final Pattern BASE64 = Pattern.compile("[A-Za-z0-9+/=\\s]{100,}");
+    private static final String BASE64 = "base64:";
 
     private final String property;
     private final String shown;
@@ -40,15 +41,24 @@ public final class Location {
         this.path = path;
     }
 
-    /** Takes a path, a {@code file:} or {@code classpath:} location or, as Boot's bundles do, the PEM itself. */
+    /**
+     * Takes a path, a {@code file:} or {@code classpath:} location or, as Boot's bundles do, the PEM itself or
+     * {@code base64:} and its Base64. The value may be a key, so an error shows it only if it is a file's name.
+     */
     public static Location of(String property, String value) {
         String text = value.strip();
+        if (StringUtils.startsWithIgnoreCase(text, BASE64)) {
+            return new Location(property, "its base64: value", new ByteArrayResource(decode(property, text)), null);
+        }
         if (text.contains("-----BEGIN")) {
             return new Location(
                     property, "PEM text", new ByteArrayResource(text.getBytes(StandardCharsets.UTF_8)), null);
         }
         if (text.startsWith("classpath:")) {
             Resource resource = new ClassPathResource(text.substring("classpath:".length()));
+            if (!resource.exists() && !FileNames.isFileName(text)) {
+                throw noFile(property);
+            }
             try {
                 Path file = resource.isFile() ? resource.getFile().toPath() : null;
                 return new Location(property, Printable.quote(text), resource, file);
@@ -56,12 +66,28 @@ public final class Location {
                 return new Location(property, Printable.quote(text), resource, null);
             }
         }
-        Path path = path(property, text);
-        if (BASE64.matcher(text).matches() && !Files.exists(path)) {
-            // Not shown: it may well be a key.
-            throw new SettingException(property + " looks like Base64, and no file has that name.", "Give a path.");
+        Path path = path(property, text, FileNames.isFileName(text) ? Printable.quote(text) : "a value (not shown)");
+        if (!FileNames.isFileName(text, path)) {
+            throw noFile(property);
         }
         return of(property, path);
+    }
+
+    private static byte[] decode(String property, String text) {
+        String encoded = text.substring(BASE64.length()).replaceAll("\\s", "");
+        try {
+            return Base64.getDecoder().decode(encoded.replace('-', '+').replace('_', '/'));
+        } catch (IllegalArgumentException e) {
+            throw new SettingException(
+                    property + " begins with base64:, but the rest is not valid Base64.",
+                    "Encode the whole PEM file, as with: base64 -w0 site.pem");
+        }
+    }
+
+    private static SettingException noFile(String property) {
+        return new SettingException(
+                property + " names no file that can be read. Its value is not shown, since it may be a key.",
+                "Give a file's path, the file's text, or base64: and the file in Base64, without quotes.");
     }
 
     public static Location of(String property, Path path) {
@@ -70,6 +96,10 @@ public final class Location {
 
     /** An absolute path from a path, which may begin with {@code ~}, or from a {@code file:} location. */
     public static Path path(String property, String value) {
+        return path(property, value, Printable.quote(value));
+    }
+
+    private static Path path(String property, String value, String shown) {
         String text = value.strip();
         try {
             if (text.startsWith("file:")) {
@@ -81,7 +111,7 @@ public final class Location {
                         "Give a path on this machine.");
             }
             if (text.equals("~") || text.startsWith("~/") || text.startsWith("~\\")) {
-                return Path.of(home(property, text).toString(), text.substring(1));
+                return Path.of(home(property, shown).toString(), text.substring(1));
             }
             // "~alice" means a home folder to a shell alone.
             if (text.isEmpty() || text.startsWith("~")) {
@@ -90,19 +120,19 @@ public final class Location {
             return Path.of(text).toAbsolutePath();
         } catch (IllegalArgumentException e) {
             throw new SettingException(
-                    property + " is " + Printable.quote(value) + ", which is not a path.",
+                    property + " is " + shown + ", which is not a path.",
                     "Give an absolute path, or one that begins with ~/.");
         }
     }
 
-    private static Path home(String property, String value) {
+    private static Path home(String property, String shown) {
         // A container's user may have no home, which Java 17 reports as "?".
         return Stream.of(System.getProperty("user.home", ""), System.getenv().getOrDefault("HOME", ""))
                 .map(Path::of)
                 .filter(Path::isAbsolute)
                 .findFirst()
                 .orElseThrow(() -> new SettingException(
-                        property + " is " + Printable.quote(value) + ", but this user has no home folder.",
+                        property + " is " + shown + ", but this user has no home folder.",
                         "Give an absolute path. In a container, it should be on a volume."));
     }
 

@@ -154,7 +154,12 @@ class PemSiteTest {
         assertBadLocation(folder.toString(), "it is a folder");
         assertBadLocation("classpath:gone.pem", "not on the class path");
         assertBadLocation("https://127.0.0.1/site.pem", "https: location");
-        assertBadLocation(base64, "site.certificate looks like Base64");
+        for (String key :
+                List.of(base64, "'base64:" + base64 + "'", folder + "/" + base64, "file:" + base64 + ".pem")) {
+            assertBadLocation(key, "site.certificate names no file that can be read");
+        }
+        assertBadLocation("base64:" + base64, "its base64: value cannot be used: it is binary");
+        assertBadLocation("base64:*" + base64, "the rest is not valid Base64");
         assertBadLocation(RSA.privateKeyPem(), "site.certificate: PEM text cannot be used");
     }
 
