@@ -25,6 +25,7 @@
 
   <modules>
     <module>greenlock-local-ca</module>
+    <module>greenlock-core</module>
     <module>greenlock-spring-boot-autoconfigure</module>
     <module>greenlock-spring-boot3</module>
     <module>greenlock-spring-boot-starter</module>
@@ -55,6 +56,8 @@
     <!-- Futures are chained for their effects throughout; the other three are matters of taste. -->
     <error-prone.checks>-XepExcludedPaths:.*/target/.* -Xep:FutureReturnValueIgnored:OFF -Xep:MissingSummary:OFF -Xep:StringSplitter:OFF -Xep:AddressSelection:OFF</error-prone.checks>
     <test.forks>2</test.forks>
+    <!-- Test JVMs are short-lived: the optimising compiler costs more than it returns. -->
+    <test.jvm>-Xmx1g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</test.jvm>
     <!-- true turns a suite that lacks its server from skipped into failed. -->
     <test.require-servers>false</test.require-servers>
   </properties>
@@ -147,9 +150,23 @@
           <version>3.6.1</version>
           <configuration>
             <forkCount>${test.forks}</forkCount>
-            <!-- Test JVMs are short-lived: the optimising compiler costs more than it returns. -->
-            <argLine>-Xmx1g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+            <argLine>${test.jvm}</argLine>
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
+            <redirectTestOutputToFile>true</redirectTestOutputToFile>
+            <systemPropertyVariables>
+              <test.require-servers>${test.require-servers}</test.require-servers>
+            </systemPropertyVariables>
+          </configuration>
+        </plugin>
+        <plugin>
+          <artifactId>maven-failsafe-plugin</artifactId>
+          <version>3.6.1</version>
+          <configuration>
+            <forkCount>${test.forks}</forkCount>
+            <argLine>${test.jvm}</argLine>
+            <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
+            <!-- Not the jar: the sample's is repackaged. -->
+            <classesDirectory>${project.build.outputDirectory}</classesDirectory>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
             <systemPropertyVariables>
               <test.require-servers>${test.require-servers}</test.require-servers>
@@ -167,6 +184,9 @@
           <version>3.11.0</version>
           <configuration>
             <java>
+              <includes>
+                <include>src/*/java/**/*.java</include>
+              </includes>
               <palantirJavaFormat>
                 <version>2.103.0</version>
               </palantirJavaFormat>
@@ -176,6 +196,18 @@
       </plugins>
     </pluginManagement>
     <plugins>
+      <!-- Tests that start a server are named *IT, and run here. -->
+      <plugin>
+        <artifactId>maven-failsafe-plugin</artifactId>
+        <executions>
+          <execution>
+            <goals>
+              <goal>integration-test</goal>
+              <goal>verify</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
       <!-- Published POMs stand alone, so a user's build reads neither this parent nor our Boot version's BOM. -->
       <plugin>
         <groupId>org.codehaus.mojo</groupId>

@@ -50,7 +50,7 @@
             <configuration>
               <compileSourceRoots>
                 <root>${project.basedir}/src/main/java</root>
-                <root>${project.basedir}/../greenlock-spring-boot-autoconfigure/src/test/java</root>
+                <root>${project.basedir}/../greenlock-core/src/testFixtures/java</root>
               </compileSourceRoots>
               <includes>
                 <include>**/benchmarks/**/*.java</include>

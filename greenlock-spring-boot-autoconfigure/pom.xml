@@ -11,46 +11,17 @@
 
   <artifactId>greenlock-spring-boot-autoconfigure</artifactId>
   <name>Greenlock auto-configuration</name>
-  <description>Obtains, serves and renews ACME certificates in embedded Tomcat.</description>
+  <description>Greenlock's properties, beans, Actuator support, database stores and web server adapters.</description>
 
   <dependencies>
     <dependency>
+      <groupId>dev.greenlock</groupId>
+      <artifactId>greenlock-core</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-autoconfigure</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.shredzone.acme4j</groupId>
-      <artifactId>acme4j-client</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.bouncycastle</groupId>
-      <artifactId>bcpkix-jdk18on</artifactId>
-    </dependency>
-    <!-- Named, so that in a user's build it wins over acme4j's older one and matches bcpkix. -->
-    <dependency>
-      <groupId>org.bouncycastle</groupId>
-      <artifactId>bcprov-jdk18on</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.bitbucket.b_c</groupId>
-      <artifactId>jose4j</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>com.github.ben-manes.caffeine</groupId>
-      <artifactId>caffeine</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>dnsjava</groupId>
-      <artifactId>dnsjava</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>com.ibm.icu</groupId>
-      <artifactId>icu4j</artifactId>
-      <version>${icu4j.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>org.jspecify</groupId>
-      <artifactId>jspecify</artifactId>
     </dependency>
 
     <!-- The starter brings these. -->
@@ -193,13 +164,13 @@
   <build>
     <plugins>
       <plugin>
-        <artifactId>maven-surefire-plugin</artifactId>
+        <artifactId>maven-failsafe-plugin</artifactId>
         <executions>
           <!-- The handshake suite once more, on the other engine. -->
           <execution>
             <id>boringssl</id>
             <goals>
-              <goal>test</goal>
+              <goal>integration-test</goal>
             </goals>
             <configuration>
               <groups>handshake</groups>
@@ -207,33 +178,6 @@
               <systemPropertyVariables>
                 <greenlock.tls.engine>boringssl</greenlock.tls.engine>
               </systemPropertyVariables>
-            </configuration>
-          </execution>
-        </executions>
-      </plugin>
-      <plugin>
-        <artifactId>maven-dependency-plugin</artifactId>
-        <executions>
-          <!-- Only the list is wanted: HttpClient on the class path would change which client Boot picks. -->
-          <execution>
-            <id>public-suffix-list</id>
-            <phase>generate-resources</phase>
-            <goals>
-              <goal>unpack</goal>
-            </goals>
-            <configuration>
-              <artifactItems>
-                <artifactItem>
-                  <groupId>org.apache.httpcomponents.client5</groupId>
-                  <artifactId>httpclient5</artifactId>
-                  <includes>org/publicsuffix/list/effective_tld_names.dat</includes>
-                  <overWrite>true</overWrite>
-                  <outputDirectory>${project.build.outputDirectory}/dev/greenlock/internal/name</outputDirectory>
-                  <fileMappers>
-                    <org.codehaus.plexus.components.io.filemappers.FlattenFileMapper/>
-                  </fileMappers>
-                </artifactItem>
-              </artifactItems>
             </configuration>
           </execution>
         </executions>
@@ -254,6 +198,17 @@
             </path>
           </annotationProcessorPaths>
         </configuration>
+        <executions>
+          <execution>
+            <id>default-testCompile</id>
+            <configuration>
+              <compileSourceRoots>
+                <root>${project.basedir}/src/test/java</root>
+                <root>${project.basedir}/../greenlock-core/src/testFixtures/java</root>
+              </compileSourceRoots>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
@@ -288,12 +243,12 @@
       <build>
         <plugins>
           <plugin>
-            <artifactId>maven-surefire-plugin</artifactId>
+            <artifactId>maven-failsafe-plugin</artifactId>
             <executions>
               <execution>
                 <id>second-jdk</id>
                 <goals>
-                  <goal>test</goal>
+                  <goal>integration-test</goal>
                 </goals>
                 <configuration>
                   <jvm>${test.second-java}</jvm>

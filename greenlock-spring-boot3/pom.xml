@@ -71,13 +71,13 @@
   <build>
     <plugins>
       <plugin>
-        <artifactId>maven-surefire-plugin</artifactId>
+        <artifactId>maven-failsafe-plugin</artifactId>
         <executions>
           <!-- The handshake suite once more, on the other engine. -->
           <execution>
             <id>boringssl</id>
             <goals>
-              <goal>test</goal>
+              <goal>integration-test</goal>
             </goals>
             <configuration>
               <groups>handshake</groups>
@@ -99,25 +99,26 @@
               <compileSourceRoots>
                 <root>${project.basedir}/src/test/java</root>
                 <root>${project.basedir}/../greenlock-spring-boot-autoconfigure/src/test/java</root>
+                <root>${project.basedir}/../greenlock-core/src/testFixtures/java</root>
               </compileSourceRoots>
               <testIncludes>
                 <include>**/Boot3*.java</include>
-                <include>**/autoconfigure/BoringSslTest.java</include>
-                <include>**/autoconfigure/BulkTransferTest.java</include>
-                <include>**/autoconfigure/FakeCertificates.java</include>
-                <include>**/autoconfigure/HandshakeTest.java</include>
-                <include>**/autoconfigure/ManagementPortTest.java</include>
-                <include>**/autoconfigure/ParkingTest.java</include>
-                <include>**/autoconfigure/PlainPortTest.java</include>
-                <include>**/autoconfigure/ResumptionTest.java</include>
-                <include>**/autoconfigure/ServerApp.java</include>
-                <include>**/autoconfigure/SslSettingsTest.java</include>
-                <include>**/actuator/EndpointTest.java</include>
-                <include>**/actuator/Monitored.java</include>
-                <include>**/actuator/MonitoringTest.java</include>
+                <include>**/server/BoringSslIT.java</include>
+                <include>**/server/BulkTransferIT.java</include>
+                <include>**/server/FakeCertificates.java</include>
+                <include>**/server/HandshakeIT.java</include>
+                <include>**/server/ManagementPortIT.java</include>
+                <include>**/server/ParkingIT.java</include>
+                <include>**/server/PlainPortIT.java</include>
+                <include>**/server/ResumptionIT.java</include>
+                <include>**/server/ServerApp.java</include>
+                <include>**/server/SslSettingsIT.java</include>
+                <include>**/actuator/EndpointIT.java</include>
+                <include>**/actuator/MonitoredApp.java</include>
+                <include>**/actuator/MonitoringIT.java</include>
                 <include>**/autoconfigure/RuntimeHintsTest.java</include>
                 <include>**/usertests/Production.java</include>
-                <include>**/usertests/TestGuardTest.java</include>
+                <include>**/usertests/TestGuardIT.java</include>
                 <include>**/testing/Eventually.java</include>
                 <include>**/testing/Pebble.java</include>
                 <include>**/testing/AcmeEndpoint.java</include>

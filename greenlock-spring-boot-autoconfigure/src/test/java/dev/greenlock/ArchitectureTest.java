@@ -25,8 +25,8 @@ class ArchitectureTest {
     private static final List<List<String>> LAYERS = List.of(
             internal("autoconfigure"),
             List.of("dev.greenlock.store"),
-            internal("tomcat", "web", "actuator"),
-            internal("tls", "files"),
+            internal("server", "actuator"),
+            internal("tls", "http", "files"),
             internal("lifecycle"),
             internal("diagnosis"),
             internal("acme", "challenge", "dns", "store", "pem"),

@@ -35,7 +35,7 @@ final class Lab implements AutoCloseable {
 
     final Sizes sizes;
     final Processes processes;
-    final Pebble pebble;
+    final BenchmarkCa pebble;
     final Client client;
 
     /** For new names: Caddy refuses some of the first handshakes that arrive together. */
@@ -60,7 +60,7 @@ final class Lab implements AutoCloseable {
         }
         this.sizes = sizes;
         this.processes = new Processes(keep);
-        this.pebble = new Pebble(processes, nextAddress());
+        this.pebble = new BenchmarkCa(processes, nextAddress());
         this.client = new Client(processes, 1);
         this.patientClient = new Client(processes, 50);
     }

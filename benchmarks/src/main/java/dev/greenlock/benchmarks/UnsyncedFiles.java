@@ -1,6 +1,6 @@
 package dev.greenlock.benchmarks;
 
-import dev.greenlock.internal.store.FileStore;
+import dev.greenlock.internal.store.file.FileStore;
 import dev.greenlock.spi.CertificateStore;
 import java.io.IOException;
 import java.io.UncheckedIOException;

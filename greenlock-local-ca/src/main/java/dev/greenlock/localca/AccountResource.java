@@ -6,7 +6,7 @@ import java.util.Map;
 import javax.crypto.spec.SecretKeySpec;
 
 /** Registration, changes and key rollover (RFC 8555, section 7.3). */
-record AccountResource(Context ca) {
+record AccountResource(CaContext ca) {
 
     Response register(SignedRequest request) {
         if (request.signer() != null) {

@@ -9,14 +9,14 @@ import java.util.function.Supplier;
 /** Routes each request to its resource, through the faults that apply to whole requests. */
 final class Api {
 
-    private final Context ca;
+    private final CaContext ca;
     private final Authenticator authenticator;
     private final AccountResource accounts;
     private final AuthorizationResource authorizations;
     private final OrderResource orders;
     private final CertificateResource certificates;
 
-    Api(Context ca) {
+    Api(CaContext ca) {
         this.ca = ca;
         authenticator = new Authenticator(ca);
         accounts = new AccountResource(ca);

@@ -5,10 +5,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 /** Hands out nonces and checks signed requests (RFC 8555, sections 6.2 to 6.5). */
 final class Authenticator {
 
-    private final Context ca;
+    private final CaContext ca;
     private final Recent<Boolean> nonces = new Recent<>();
 
-    Authenticator(Context ca) {
+    Authenticator(CaContext ca) {
         this.ca = ca;
     }
 

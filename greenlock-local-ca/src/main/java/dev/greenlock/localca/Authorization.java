@@ -17,25 +17,25 @@ final class Authorization {
     final String accountId;
     final Identifier identifier;
 
-    private final Map<ChallengeType, String> tokens = new EnumMap<>(ChallengeType.class);
+    private final Map<ChallengeKind, String> tokens = new EnumMap<>(ChallengeKind.class);
     private Instant expires;
-    private @Nullable ChallengeType tried;
+    private @Nullable ChallengeKind tried;
     private @Nullable Instant validated;
     private @Nullable Problem error;
     private boolean deactivated;
 
-    Authorization(String accountId, Identifier identifier, List<ChallengeType> types, Instant now) {
+    Authorization(String accountId, Identifier identifier, List<ChallengeKind> types, Instant now) {
         this.accountId = accountId;
         this.identifier = identifier;
         this.expires = now.plus(Order.LIFETIME).truncatedTo(ChronoUnit.SECONDS);
         types.forEach(type -> tokens.put(type, Encoding.encode(Encoding.random(32))));
     }
 
-    Set<ChallengeType> types() {
+    Set<ChallengeKind> types() {
         return tokens.keySet();
     }
 
-    String token(ChallengeType type) {
+    String token(ChallengeKind type) {
         return Objects.requireNonNull(tokens.get(type));
     }
 
@@ -57,7 +57,7 @@ final class Authorization {
     }
 
     /** Returns whether the caller is the one to validate. */
-    synchronized boolean begin(ChallengeType type, Instant now) {
+    synchronized boolean begin(ChallengeKind type, Instant now) {
         if (tried != null) {
             return false;
         }
@@ -94,7 +94,7 @@ final class Authorization {
                                 .toList());
     }
 
-    synchronized Map<String, Object> json(ChallengeType type, Urls urls) {
+    synchronized Map<String, Object> json(ChallengeKind type, Urls urls) {
         Map<String, Object> json = Json.object(
                 "type",
                 type,

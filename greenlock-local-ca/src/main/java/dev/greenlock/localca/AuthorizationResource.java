@@ -8,12 +8,12 @@ import org.jspecify.annotations.Nullable;
 /** Authorizations and their challenges (RFC 8555, section 7.5). */
 final class AuthorizationResource {
 
-    private final Context ca;
+    private final CaContext ca;
     private final Validator validator;
     private final Recent<Authorization> byId = new Recent<>();
     private final Recent<Authorization> lastValid = new Recent<>();
 
-    AuthorizationResource(Context ca) {
+    AuthorizationResource(CaContext ca) {
         this.ca = ca;
         this.validator = new Validator(ca.settings(), ca.workers());
     }
@@ -21,7 +21,7 @@ final class AuthorizationResource {
     Authorization obtain(Account account, Identifier identifier) {
         Authorization authorization = ca.switches().reusesAuthorizations() ? findValid(account, identifier) : null;
         if (authorization == null) {
-            List<ChallengeType> types = Stream.of(ChallengeType.values())
+            List<ChallengeKind> types = Stream.of(ChallengeKind.values())
                     .filter(type -> validator.canCheck(identifier, type)
                             && ca.switches().offers(type))
                     .toList();
@@ -52,7 +52,7 @@ final class AuthorizationResource {
 
     Response challenge(SignedRequest request, String path) {
         Authorization authorization = require(request, path.split("/", 2)[0], RequestKind.CHALLENGE);
-        ChallengeType type = authorization.types().stream()
+        ChallengeKind type = authorization.types().stream()
                 .filter(it -> path.equals(authorization.id + "/" + it))
                 .findFirst()
                 .orElseThrow(() -> Problem.notFound("challenge"));
@@ -68,7 +68,7 @@ final class AuthorizationResource {
         }
     }
 
-    private void validate(Authorization authorization, ChallengeType type, Jwk accountKey) {
+    private void validate(Authorization authorization, ChallengeKind type, Jwk accountKey) {
         Identifier name = authorization.identifier;
         Problem problem = null;
         try {

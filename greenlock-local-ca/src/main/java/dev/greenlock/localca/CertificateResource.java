@@ -1,6 +1,6 @@
 package dev.greenlock.localca;
 
-import dev.greenlock.localca.Certificates.Issued;
+import dev.greenlock.localca.IssuedCertificates.Issued;
 import java.security.cert.CRLReason;
 import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
@@ -13,7 +13,7 @@ import java.util.Objects;
 import java.util.TreeMap;
 
 /** Download, revocation (RFC 8555, section 7.6) and renewal windows (RFC 9773). */
-record CertificateResource(Context ca, AuthorizationResource authorizations) {
+record CertificateResource(CaContext ca, AuthorizationResource authorizations) {
 
     private static final Map<Long, CRLReason> REASONS = Map.of(
             0L,
@@ -38,7 +38,7 @@ record CertificateResource(Context ca, AuthorizationResource authorizations) {
         ca.switches().throwReply(RequestKind.CERTIFICATE, names);
         Garbage garbage = ca.switches().garbage(RequestKind.CERTIFICATE);
         if (garbage == Garbage.WRONG_KEY) {
-            leaf = ca.issuer().issue(Issuer.newKeys().getPublic(), names, true, start(leaf), lifetime(leaf));
+            leaf = ca.issuer().issue(CertificateSigner.newKeys().getPublic(), names, true, start(leaf), lifetime(leaf));
         } else if (garbage == Garbage.WRONG_NAMES) {
             leaf = ca.issuer()
                     .issue(

@@ -14,7 +14,7 @@ import javax.net.ssl.SSLSocket;
 import org.jspecify.annotations.Nullable;
 
 /** Connects to one fixed address, past any proxy, and never looks a name up. */
-record Dialer(InetAddress address, Workers workers) {
+record Dialer(InetAddress address, CaThreads workers) {
 
     static final int TIMEOUT_MILLIS = 15_000;
 

@@ -27,7 +27,7 @@ import org.xbill.DNS.Type;
  * dns-01 (RFC 8555, section 8.4), through one server. The sockets are our own because dnsjava's resolvers share a
  * JVM-wide thread that would outlive the CA.
  */
-record DnsCheck(InetSocketAddress resolver, Workers workers) {
+record DnsCheck(InetSocketAddress resolver, CaThreads workers) {
 
     private static final int MAX_ALIASES = 8;
     private static final int UDP_TRIES = 3;

@@ -15,9 +15,9 @@ import org.jspecify.annotations.Nullable;
 public final class Faults {
 
     private final Switches switches;
-    private final Accounts accounts;
+    private final AccountRegistry accounts;
 
-    Faults(Switches switches, Accounts accounts) {
+    Faults(Switches switches, AccountRegistry accounts) {
         this.switches = switches;
         this.accounts = accounts;
     }
@@ -108,7 +108,7 @@ public final class Faults {
 
     /** Leaves this challenge type out of new authorizations. */
     public Faults withholdChallenge(String challengeType) {
-        return set(it -> it.withheld.add(ChallengeType.of(challengeType)));
+        return set(it -> it.withheld.add(ChallengeKind.of(challengeType)));
     }
 
     /** Makes the directory name other terms of service. */

@@ -21,7 +21,7 @@ import javax.net.ssl.SSLContext;
  * HTTP/1.1 over TLS with a thread for each connection. The JDK's HttpsServer would do, but it sets TCP_NODELAY only
  * by a JVM-wide property, and without it a request stalls for 40 ms.
  */
-record HttpsListener(ServerSocket socket, SSLContext tls, Workers workers, Switches switches, Api api) {
+record HttpsListener(ServerSocket socket, SSLContext tls, CaThreads workers, Switches switches, Api api) {
 
     static final InetAddress LOOPBACK = new InetSocketAddress("127.0.0.1", 0).getAddress();
     static final String PORT_FILE = "port";

@@ -31,25 +31,25 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LocalCa implements AutoCloseable {
 
-    private final Workers workers = new Workers();
+    private final CaThreads workers = new CaThreads();
     private final Switches switches = new Switches();
     private final History history = new History();
     private final StateFolder state;
-    private final Issuer issuer;
+    private final CertificateSigner issuer;
     private final Urls urls;
-    private final Accounts accounts;
+    private final AccountRegistry accounts;
     private final Faults faults;
 
     private LocalCa(Settings settings) throws IOException {
         state = new StateFolder(settings.stateDirectory());
-        issuer = Issuer.open(state, settings.clock());
-        accounts = new Accounts(state);
+        issuer = CertificateSigner.open(state, settings.clock());
+        accounts = new AccountRegistry(state);
         faults = new Faults(switches, accounts);
         SSLContext tls = issuer.serverContext();
         ServerSocket socket = workers.track(HttpsListener.bind(settings.port(), state));
         urls = new Urls("https://127.0.0.1:" + socket.getLocalPort());
-        Certificates certificates = new Certificates(state);
-        Api api = new Api(new Context(settings, urls, switches, history, workers, issuer, accounts, certificates));
+        IssuedCertificates certificates = new IssuedCertificates(state);
+        Api api = new Api(new CaContext(settings, urls, switches, history, workers, issuer, accounts, certificates));
         workers.run(new HttpsListener(socket, tls, workers, switches, api)::accept);
         workers.run(() -> certificates.deleteExpired(settings.clock().instant()));
     }

@@ -1,6 +1,6 @@
 package dev.greenlock.localca;
 
-import dev.greenlock.localca.Certificates.Issued;
+import dev.greenlock.localca.IssuedCertificates.Issued;
 import java.security.PublicKey;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
@@ -15,12 +15,12 @@ final class OrderResource {
 
     private static final int MAX_NAMES = 100;
 
-    private final Context ca;
+    private final CaContext ca;
     private final AuthorizationResource authorizations;
     private final Recent<Order> byId = new Recent<>();
     private final Recent<Order> byPredecessor = new Recent<>();
 
-    OrderResource(Context ca, AuthorizationResource authorizations) {
+    OrderResource(CaContext ca, AuthorizationResource authorizations) {
         this.ca = ca;
         this.authorizations = authorizations;
     }

@@ -26,7 +26,7 @@ final class Switches {
         final List<Reply> replies = new ArrayList<>();
         final Map<Match, String> failing = new LinkedHashMap<>();
         final Set<Match> held = new HashSet<>();
-        final Set<ChallengeType> withheld = EnumSet.noneOf(ChallengeType.class);
+        final Set<ChallengeKind> withheld = EnumSet.noneOf(ChallengeKind.class);
         final Map<X509Certificate, Window> windows = new HashMap<>();
         final Map<X509Certificate, Duration> renewalRetryAfters = new HashMap<>();
         final List<String> addedNames = new ArrayList<>();
@@ -59,13 +59,13 @@ final class Switches {
         }
     }
 
-    record Match(@Nullable String name, @Nullable ChallengeType type) {
+    record Match(@Nullable String name, @Nullable ChallengeKind type) {
         static Match of(@Nullable String name, @Nullable String type) {
             return new Match(
-                    name == null ? null : name.toLowerCase(Locale.ROOT), type == null ? null : ChallengeType.of(type));
+                    name == null ? null : name.toLowerCase(Locale.ROOT), type == null ? null : ChallengeKind.of(type));
         }
 
-        boolean covers(Identifier identifier, ChallengeType actual) {
+        boolean covers(Identifier identifier, ChallengeKind actual) {
             return (name == null || name.equals(identifier.value()) || name.equals(identifier.base()))
                     && (type == null || type == actual);
         }
@@ -125,7 +125,7 @@ final class Switches {
         }
     }
 
-    synchronized void beforeValidation(Identifier name, ChallengeType type) throws InterruptedException {
+    synchronized void beforeValidation(Identifier name, ChallengeKind type) throws InterruptedException {
         while (now.held.stream().anyMatch(it -> it.covers(name, type))) {
             wait();
         }
@@ -136,7 +136,7 @@ final class Switches {
         });
     }
 
-    synchronized boolean offers(ChallengeType type) {
+    synchronized boolean offers(ChallengeKind type) {
         return !now.withheld.contains(type);
     }
 

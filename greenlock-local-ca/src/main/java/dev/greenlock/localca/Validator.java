@@ -3,13 +3,13 @@ package dev.greenlock.localca;
 import java.util.Objects;
 
 /** Checks a challenge's answer, and throws the {@link Problem} that the client will see if it is wrong. */
-record Validator(Settings settings, Workers workers) {
+record Validator(Settings settings, CaThreads workers) {
 
-    boolean canCheck(Identifier name, ChallengeType type) {
-        return type == ChallengeType.DNS_01 ? !name.ip() && settings.dnsResolver() != null : !name.wildcard();
+    boolean canCheck(Identifier name, ChallengeKind type) {
+        return type == ChallengeKind.DNS_01 ? !name.ip() && settings.dnsResolver() != null : !name.wildcard();
     }
 
-    void check(Identifier name, ChallengeType type, String token, Jwk accountKey) {
+    void check(Identifier name, ChallengeKind type, String token, Jwk accountKey) {
         String keyAuthorization = token + "." + accountKey.thumbprint();
         Dialer dialer = new Dialer(settings.validationAddress(), workers);
         switch (type) {

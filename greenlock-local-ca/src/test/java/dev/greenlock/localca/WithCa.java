@@ -17,14 +17,14 @@ import org.shredzone.acme4j.exception.AcmeException;
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 abstract class WithCa {
 
-    Site site;
+    ValidationTarget site;
     LocalCa ca;
-    Client client;
+    AcmeTestClient client;
     volatile Instant now;
 
     @BeforeAll
     void start() throws IOException {
-        site = new Site();
+        site = new ValidationTarget();
         now = Instant.now();
         ca = site.ca()
                 .clock(new Clock() {
@@ -51,7 +51,7 @@ abstract class WithCa {
         now = Instant.now().truncatedTo(ChronoUnit.SECONDS);
         ca.faults().reset();
         site.zone.clear();
-        client = Client.register(ca, site);
+        client = AcmeTestClient.register(ca, site);
     }
 
     @AfterAll

@@ -1,8 +1,8 @@
 package dev.greenlock.store;
 
-import dev.greenlock.internal.store.FileStore;
-import dev.greenlock.internal.store.JdbcStore;
-import dev.greenlock.internal.store.RedisStore;
+import dev.greenlock.internal.store.file.FileStore;
+import dev.greenlock.internal.store.remote.JdbcStore;
+import dev.greenlock.internal.store.remote.RedisStore;
 import dev.greenlock.spi.CertificateStore;
 import java.nio.file.Path;
 import java.time.Clock;

@@ -9,7 +9,7 @@ import dev.greenlock.CertificateInfo;
 import dev.greenlock.CertifiedKey;
 import dev.greenlock.RenewalQuery;
 import dev.greenlock.RenewalResult;
-import dev.greenlock.internal.lifecycle.Engine;
+import dev.greenlock.internal.lifecycle.CertificateManager;
 import dev.greenlock.internal.lifecycle.ServerCertificates;
 import dev.greenlock.localca.LocalCa;
 import dev.greenlock.spi.CertificateStore;
@@ -76,7 +76,7 @@ abstract class SharedStoreFlow {
 
     /** What one check interval does. */
     static void check(TestApp app) {
-        app.context().getBean(Engine.class).tick();
+        app.context().getBean(CertificateManager.class).tick();
     }
 
     /** What a handshake would find in memory, or null. Sets no load or order going. */

@@ -11,16 +11,16 @@ import dev.greenlock.KeyType;
 import dev.greenlock.RenewalQuery;
 import dev.greenlock.Site;
 import dev.greenlock.internal.acme.CaSettings;
-import dev.greenlock.internal.challenge.Challenges;
+import dev.greenlock.internal.challenge.ChallengeService;
 import dev.greenlock.internal.diagnosis.Diagnoser;
-import dev.greenlock.internal.dns.Dns01;
-import dev.greenlock.internal.dns.DnsProviders;
-import dev.greenlock.internal.dns.DnsResolver;
-import dev.greenlock.internal.lifecycle.Engine;
+import dev.greenlock.internal.dns.dns01.Dns01Publisher;
+import dev.greenlock.internal.dns.lookup.DnsResolver;
+import dev.greenlock.internal.dns.provider.DnsProviders;
+import dev.greenlock.internal.lifecycle.CertificateManager;
 import dev.greenlock.internal.lifecycle.LifecycleSettings;
 import dev.greenlock.internal.pem.Pem;
-import dev.greenlock.internal.store.FileStore;
 import dev.greenlock.internal.store.Stores;
+import dev.greenlock.internal.store.file.FileStore;
 import dev.greenlock.spi.CertificateStore;
 import java.io.BufferedReader;
 import java.io.IOException;
@@ -39,7 +39,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * The real engine on the real file store, without Spring Boot, for {@link KillTest} to kill. It says what it holds for
+ * The real engine on the real file store, without Spring Boot, for {@link KillIT} to kill. It says what it holds for
  * a name, takes one command, and then names each step of the order. It never gets past the order's last step.
  */
 public final class VictimMain {
@@ -53,12 +53,15 @@ public final class VictimMain {
         Stores stores = Stores.of(store, clock);
         DnsResolver resolver = DnsResolver.of(List.of("127.0.0.1:" + arguments[3]));
         DnsProviders providers = new DnsProviders(null, Map.of(), Map.of(), null, resolver, clock);
-        Challenges challenges = new Challenges(
-                stores.main(), new Dns01(providers, resolver, Duration.ofSeconds(1), Duration.ZERO), null, clock);
+        ChallengeService challenges = new ChallengeService(
+                stores.main(),
+                new Dns01Publisher(providers, resolver, Duration.ofSeconds(1), Duration.ZERO),
+                null,
+                clock);
         int port = Integer.parseInt(arguments[3]);
-        Engine engine = new Engine(
+        CertificateManager manager = new CertificateManager(
                 settings(URI.create(arguments[1]), Path.of(arguments[2])),
-                new Engine.Outside(
+                new CertificateManager.Outside(
                         stores,
                         challenges,
                         providers,
@@ -67,16 +70,16 @@ public final class VictimMain {
                         VictimMain::report,
                         clock));
         answerChallenges(port, challenges);
-        engine.sources().setSites("first", List.of(Site.of(arguments[4])));
+        manager.sources().setSites("first", List.of(Site.of(arguments[4])));
         CompletableFuture<Boolean> mayOrder = new CompletableFuture<>();
-        engine.start(mayOrder);
+        manager.start(mayOrder);
         // Waits for the load, which the start gives up on after some seconds of a busy machine.
-        engine.greenlock()
+        manager.greenlock()
                 .status()
                 .get(0)
                 .certificate()
-                .ifPresent(stored -> engine.greenlock().get(arguments[4]).join());
-        CertifiedKey held = engine.sources().current(arguments[4]);
+                .ifPresent(stored -> manager.greenlock().get(arguments[4]).join());
+        CertifiedKey held = manager.sources().current(arguments[4]);
         System.out.println(
                 held == null ? "holds" : "holds " + encode(held.privateKeyPem()) + " " + encode(held.chainPem()));
 
@@ -86,9 +89,9 @@ public final class VictimMain {
             store.staysInSave = Boolean.parseBoolean(words[1]);
             mayOrder.complete(true);
             if (!words[0].equals(arguments[4])) {
-                engine.sources().setSites("second", List.of(Site.of(words[0])));
+                manager.sources().setSites("second", List.of(Site.of(words[0])));
             } else if (held != null) {
-                engine.greenlock().renew(RenewalQuery.of(words[0]).forced());
+                manager.greenlock().renew(RenewalQuery.of(words[0]).forced());
             }
         }
         Runtime.getRuntime().halt(0);
@@ -114,7 +117,7 @@ public final class VictimMain {
                 "victim");
     }
 
-    private static void answerChallenges(int port, Challenges challenges) throws IOException {
+    private static void answerChallenges(int port, ChallengeService challenges) throws IOException {
         HttpServer server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), port), 0);
         String path = "/.well-known/acme-challenge/";
         server.createContext(path, exchange -> {

@@ -5,7 +5,7 @@ import static org.awaitility.Awaitility.await;
 import dev.greenlock.DomainApprover;
 import dev.greenlock.Greenlock;
 import dev.greenlock.GreenlockEvent;
-import dev.greenlock.internal.autoconfigure.GreenlockClock;
+import dev.greenlock.internal.support.GreenlockClock;
 import dev.greenlock.localca.LocalCa;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -39,7 +39,7 @@ import org.springframework.web.servlet.function.ServerResponse;
 /** A real Spring Boot application with the starter, on loopback. It answers {@code GET /} with "hello". */
 public final class TestApp implements AutoCloseable {
 
-    public static final Duration PATIENCE = Duration.ofSeconds(90);
+    public static final Duration PATIENCE = Eventually.PATIENCE;
 
     /** On the test class path, but left out of an application that does not ask for them. */
     public enum Feature {

@@ -2,7 +2,7 @@ package dev.greenlock.usertests;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.greenlock.internal.web.Ports;
+import dev.greenlock.internal.http.ServerPorts;
 import dev.greenlock.localca.LocalCa;
 import dev.greenlock.spi.DnsProvider;
 import dev.greenlock.spi.HttpChallengePublisher;
@@ -166,7 +166,7 @@ final class Production implements BeforeEachCallback, AfterEachCallback {
 
     void assertUntouched(ApplicationContext context) throws IOException {
         List<String> vault = context.getBean(WatchedStore.class).calls();
-        Ports ports = context.getBean(Ports.class);
+        ServerPorts ports = context.getBean(ServerPorts.class);
         assertThat(List.of(
                         ports.http(),
                         ports.https(),

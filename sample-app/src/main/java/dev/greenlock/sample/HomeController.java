@@ -68,7 +68,7 @@ class HomeController {
                                 host(request),
                                 certificate.serialNumber(),
                                 certificate.issuer(),
-                                Times.format(certificate.notAfter()))))
+                                TimeText.format(certificate.notAfter()))))
                 .orElseGet(() -> ResponseEntity.status(HttpStatus.NOT_FOUND).body("This name has no certificate.\n"));
     }
 
@@ -104,7 +104,7 @@ class HomeController {
                 .addObject("onDemand", site.origin() == SiteStatus.Origin.ON_DEMAND)
                 .addObject(
                         "lifetime",
-                        Lifetime.of(
+                        LifetimeBar.of(
                                 certificate.notBefore(),
                                 certificate.notAfter(),
                                 site.renewAt().orElse(null),

@@ -20,7 +20,7 @@ class RecentEvents {
 
     @EventListener
     synchronized void on(GreenlockEvent event) {
-        String time = Times.format(Instant.ofEpochMilli(event.getTimestamp()));
+        String time = TimeText.format(Instant.ofEpochMilli(event.getTimestamp()));
         entries.addFirst(new Entry(time, event.getClass().getSimpleName(), event.name(), detail(event)));
         if (entries.size() > MAX) {
             entries.removeLast();

@@ -4,7 +4,7 @@ import com.sun.net.httpserver.HttpServer;
 import dev.greenlock.Approval;
 import dev.greenlock.DomainApprover;
 import dev.greenlock.internal.autoconfigure.RenewalTask;
-import dev.greenlock.internal.tls.Parking;
+import dev.greenlock.internal.tls.ParkedHandshakes;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
@@ -30,7 +30,7 @@ public class GreenlockApp {
         ConfigurableApplicationContext context = SpringApplication.run(GreenlockApp.class, arguments);
         Map<String, LongSupplier> gauges = Map.of(
                 "heap", GreenlockApp::liveHeap,
-                "parked", () -> context.getBean(Parking.class).parked(),
+                "parked", () -> context.getBean(ParkedHandshakes.class).parked(),
                 "tick", () -> nanosPerTick(context.getBean(RenewalTask.class)));
         String address = context.getEnvironment().getRequiredProperty("server.address");
         HttpServer server = HttpServer.create(new InetSocketAddress(address, GAUGE_PORT), 0);

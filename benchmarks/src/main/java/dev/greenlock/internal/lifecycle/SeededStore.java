@@ -4,8 +4,8 @@ import dev.greenlock.CertifiedKey;
 import dev.greenlock.Site;
 import dev.greenlock.SiteStatus;
 import dev.greenlock.benchmarks.UnsyncedFiles;
-import dev.greenlock.internal.store.StoreKeys;
 import dev.greenlock.internal.store.Stores;
+import dev.greenlock.internal.store.record.StoreKeys;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -24,33 +24,33 @@ public final class SeededStore {
     private final URI ca;
     private final Context context;
     private final RenewalPolicy policy;
-    private final Schedule schedule;
+    private final RenewalQueue queue;
 
     // Planning a look needs neither workers nor reports.
     @SuppressWarnings("NullAway")
     public SeededStore(Path root, URI ca) {
         Clock clock = Clock.systemUTC();
-        Run run = new Run(UUID.randomUUID().toString(), clock.instant());
+        Instance instance = new Instance(UUID.randomUUID().toString(), clock.instant());
         this.root = root;
         this.ca = ca;
         this.context = new Context(
-                Stores.of(new UnsyncedFiles(root), clock), StoreKeys.folder(ca) + "/", null, null, clock, run);
-        this.policy = new RenewalPolicy(new LifecycleSettings.Renewal(null, null), Set.of(ca), run);
-        this.schedule = new Schedule(context);
+                Stores.of(new UnsyncedFiles(root), clock), StoreKeys.folder(ca) + "/", null, null, clock, instance);
+        this.policy = new RenewalPolicy(new LifecycleSettings.Renewal(null, null), Set.of(ca), instance);
+        this.queue = new RenewalQueue(context);
     }
 
     /** Stores an on-demand site's pair and its entry in the schedule. Returns when it is due. */
     public Instant add(CertifiedKey pair) {
         String name = pair.info().names().get(0);
-        Target target = new Target(Site.builder(List.of(name)).build(), SiteStatus.Origin.ON_DEMAND, name);
+        ManagedSite site = new ManagedSite(Site.builder(List.of(name)).build(), SiteStatus.Origin.ON_DEMAND, name);
         StoredCertificate certificate = StoredCertificate.of(
-                target,
+                site,
                 pair,
                 new StoredCertificate.Provenance(
-                        ca, pair.info().notBefore(), context.run().id(), null, null));
+                        ca, pair.info().notBefore(), context.instance().id(), null, null));
         context.records().replace(key(name), null, certificate.toFields());
-        Instant due = policy.renewAt(target, certificate, null, context.now());
-        schedule.plan(target, due);
+        Instant due = policy.renewAt(site, certificate, null, context.now());
+        queue.plan(site, due);
         return due;
     }
 

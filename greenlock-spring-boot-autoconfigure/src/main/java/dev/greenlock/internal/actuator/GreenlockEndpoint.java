@@ -42,11 +42,11 @@ public final class GreenlockEndpoint {
     @ReadOperation
     public WebEndpointResponse<Map<String, Object>> sites(@Nullable String after, @Nullable String limit) {
         return answer(() -> {
-            int most = Parameters.limit(limit);
-            String start = after == null || after.isEmpty() ? null : Parameters.name("after", after);
+            int most = EndpointParameters.limit(limit);
+            String start = after == null || after.isEmpty() ? null : EndpointParameters.name("after", after);
             List<SiteStatus> sites = greenlock.status(start, most + 1);
             Map<String, Object> page = new LinkedHashMap<>();
-            page.put("sites", sites.stream().limit(most).map(Views::of).toList());
+            page.put("sites", sites.stream().limit(most).map(JsonViews::of).toList());
             if (sites.size() > most) {
                 page.put("next", sites.get(most - 1).subject());
             }
@@ -57,7 +57,7 @@ public final class GreenlockEndpoint {
     @ReadOperation
     public WebEndpointResponse<Map<String, Object>> read(@Selector String name, @Selector String view) {
         return answer(() -> view.equals("diagnosis")
-                ? new WebEndpointResponse<>(Views.of(greenlock.diagnose(Parameters.name("name", name))))
+                ? new WebEndpointResponse<>(JsonViews.of(greenlock.diagnose(EndpointParameters.name("name", name))))
                 : error(400, "There is no view " + Printable.quote(view) + ". Use diagnosis."));
     }
 
@@ -66,8 +66,8 @@ public final class GreenlockEndpoint {
     public WebEndpointResponse<Map<String, Object>> act(
             @Selector String name, @Selector String action, @Nullable String force, @Nullable String reason) {
         return answer(() -> switch (action) {
-            case "renew" -> renew(Parameters.name("name", name), Parameters.force(force));
-            case "revoke" -> revoke(Parameters.name("name", name), Parameters.reason(reason));
+            case "renew" -> renew(EndpointParameters.name("name", name), EndpointParameters.force(force));
+            case "revoke" -> revoke(EndpointParameters.name("name", name), EndpointParameters.reason(reason));
             default -> error(400, "There is no action " + Printable.quote(action) + ". Use renew or revoke.");
         });
     }
@@ -78,8 +78,8 @@ public final class GreenlockEndpoint {
             RenewalResult result = results.get(0);
             return switch (result.outcome()) {
                 case RENEWED, NOT_DUE ->
-                    new WebEndpointResponse<>(
-                            Views.outcome(result.subject(), Views.word(result.outcome()), result.certificate()));
+                    new WebEndpointResponse<>(JsonViews.outcome(
+                            result.subject(), JsonViews.word(result.outcome()), result.certificate()));
                 case DENIED ->
                     error(404, name + ": no site has this name, and the DomainApprover denies it. Check its spelling.");
                 case FAILED -> error(409, result.error().orElse(name + ": the renewal failed."));
@@ -91,8 +91,8 @@ public final class GreenlockEndpoint {
         return await(
                 name,
                 greenlock.revoke(name, reason),
-                replacement ->
-                        new WebEndpointResponse<>(Views.outcome(name, "revoked", replacement.map(CertifiedKey::info))));
+                replacement -> new WebEndpointResponse<>(
+                        JsonViews.outcome(name, "revoked", replacement.map(CertifiedKey::info))));
     }
 
     /** Gives up waiting before a proxy's usual minute has passed. The work goes on. */
@@ -117,7 +117,7 @@ public final class GreenlockEndpoint {
             Supplier<WebEndpointResponse<Map<String, Object>>> operation) {
         try {
             return operation.get();
-        } catch (Parameters.Invalid e) {
+        } catch (EndpointParameters.Invalid e) {
             return error(400, String.valueOf(e.getMessage()));
         } catch (GreenlockException e) {
             return error(503, e.getMessage());
@@ -125,7 +125,7 @@ public final class GreenlockEndpoint {
     }
 
     private static WebEndpointResponse<Map<String, Object>> pending(String name) {
-        return new WebEndpointResponse<>(Views.outcome(name, "pending", Optional.empty()), 202);
+        return new WebEndpointResponse<>(JsonViews.outcome(name, "pending", Optional.empty()), 202);
     }
 
     private static WebEndpointResponse<Map<String, Object>> error(int status, String message) {

@@ -1,9 +1,9 @@
 package dev.greenlock.internal.actuator;
 
-import dev.greenlock.internal.lifecycle.Observations;
+import dev.greenlock.internal.lifecycle.MonitoringView;
 import dev.greenlock.internal.store.Stores;
 import dev.greenlock.internal.support.Threads;
-import dev.greenlock.internal.tls.Parking;
+import dev.greenlock.internal.tls.ParkedHandshakes;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -24,14 +24,14 @@ public final class GreenlockMetrics implements MeterBinder, AutoCloseable {
     private static final List<String> OUTCOMES =
             List.of("issued", "invalid", "rate-limited", "unavailable", "rejected", "aborted");
 
-    private final Observations observations;
-    private final Parking parking;
+    private final MonitoringView monitoring;
+    private final ParkedHandshakes parking;
     private final Stores stores;
     private final Clock clock;
     private final ScheduledExecutorService timer = Threads.timer("metrics");
 
-    public GreenlockMetrics(Observations observations, Parking parking, Stores stores, Clock clock) {
-        this.observations = observations;
+    public GreenlockMetrics(MonitoringView monitoring, ParkedHandshakes parking, Stores stores, Clock clock) {
+        this.monitoring = monitoring;
         this.parking = parking;
         this.stores = stores;
         this.clock = clock;
@@ -41,8 +41,8 @@ public final class GreenlockMetrics implements MeterBinder, AutoCloseable {
     public void bindTo(MeterRegistry registry) {
         // Each starts at zero, or Prometheus would see no increase at its first order.
         OUTCOMES.forEach(outcome -> orders(registry, outcome));
-        observations.onOrder((outcome, took) -> orders(registry, outcome).record(took));
-        FunctionCounter.builder("greenlock.denials", observations, source -> (double) source.denials())
+        monitoring.onOrder((outcome, took) -> orders(registry, outcome).record(took));
+        FunctionCounter.builder("greenlock.denials", monitoring, source -> (double) source.denials())
                 .description("Times that a name was refused a certificate")
                 .register(registry);
         FunctionCounter.builder("greenlock.store.errors", stores, source -> (double) source.errors())
@@ -52,7 +52,7 @@ public final class GreenlockMetrics implements MeterBinder, AutoCloseable {
                 .description("Handshakes that are waiting for a certificate")
                 .register(registry);
 
-        SiteGauges gauges = new SiteGauges(registry, observations, clock);
+        SiteGauges gauges = new SiteGauges(registry, monitoring, clock);
         refresh(gauges);
         timer.scheduleWithFixedDelay(() -> refresh(gauges), REFRESH_SECONDS, REFRESH_SECONDS, TimeUnit.SECONDS);
     }

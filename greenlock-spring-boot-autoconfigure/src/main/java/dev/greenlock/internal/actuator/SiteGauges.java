@@ -1,7 +1,7 @@
 package dev.greenlock.internal.actuator;
 
 import dev.greenlock.SiteStatus;
-import dev.greenlock.internal.lifecycle.Observations;
+import dev.greenlock.internal.lifecycle.MonitoringView;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -25,29 +25,29 @@ final class SiteGauges {
     private static final Tags ON_DEMAND = Tags.of("subject", "*", "origin", "on-demand");
 
     private final MeterRegistry registry;
-    private final Observations observations;
+    private final MonitoringView monitoring;
     private final Clock clock;
     private final Map<Tags, List<Meter>> meters = new HashMap<>();
     private volatile Map<Tags, SiteStatus> sites = Map.of();
 
-    SiteGauges(MeterRegistry registry, Observations observations, Clock clock) {
+    SiteGauges(MeterRegistry registry, MonitoringView monitoring, Clock clock) {
         this.registry = registry;
-        this.observations = observations;
+        this.monitoring = monitoring;
         this.clock = clock;
         expiry(
                 ON_DEMAND,
-                () -> observations
+                () -> monitoring
                         .earliestOnDemandExpiry()
                         .map(this::secondsUntil)
                         .orElse(Double.NaN));
-        overdue(ON_DEMAND, observations::overdueOnDemand);
+        overdue(ON_DEMAND, monitoring::overdueOnDemand);
     }
 
     /** Follows sites that come and go. */
     synchronized void refresh() {
         Map<Tags, SiteStatus> now = new HashMap<>();
-        for (SiteStatus site : observations.configured()) {
-            now.put(Tags.of("subject", site.subject(), "origin", Views.word(site.origin())), site);
+        for (SiteStatus site : monitoring.configured()) {
+            now.put(Tags.of("subject", site.subject(), "origin", JsonViews.word(site.origin())), site);
         }
         sites = now;
         for (Tags tags : List.copyOf(meters.keySet())) {
@@ -73,7 +73,7 @@ final class SiteGauges {
                                 read(
                                         tags,
                                         site -> site.certificate()
-                                                .map(certificate -> (double) Standing.lifetime(certificate)
+                                                .map(certificate -> (double) CertificateHealth.lifetime(certificate)
                                                         .toSeconds())
                                                 .orElse(0.0)),
                                 TimeUnit.SECONDS)
@@ -81,8 +81,8 @@ final class SiteGauges {
                         .tags(tags)
                         .register(registry),
                 overdue(tags, read(tags, site -> {
-                    Standing standing = Standing.of(site, clock.instant());
-                    return standing == Standing.OVERDUE || standing == Standing.EXPIRED ? 1 : 0;
+                    CertificateHealth health = CertificateHealth.of(site, clock.instant());
+                    return health == CertificateHealth.OVERDUE || health == CertificateHealth.EXPIRED ? 1 : 0;
                 })));
     }
 

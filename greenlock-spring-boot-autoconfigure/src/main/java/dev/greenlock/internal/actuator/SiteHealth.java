@@ -1,7 +1,7 @@
 package dev.greenlock.internal.actuator;
 
 import dev.greenlock.SiteStatus;
-import dev.greenlock.internal.lifecycle.Observations;
+import dev.greenlock.internal.lifecycle.MonitoringView;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.Comparator;
@@ -20,29 +20,29 @@ public final class SiteHealth {
     /** A status code, and the details to show with it. */
     public record Verdict(String status, Map<String, Object> details) {}
 
-    private record Problem(SiteStatus site, Standing standing) {
+    private record Problem(SiteStatus site, CertificateHealth health) {
 
         boolean isDown() {
-            return standing == Standing.EXPIRED || standing == Standing.MISSING;
+            return health == CertificateHealth.EXPIRED || health == CertificateHealth.MISSING;
         }
 
         Map<String, Object> view() {
             Map<String, Object> view = new LinkedHashMap<>();
             view.put("subject", site.subject());
-            view.put("state", Views.word(standing));
-            site.certificate().ifPresent(certificate -> view.put("notAfter", Views.text(certificate.notAfter())));
+            view.put("state", JsonViews.word(health));
+            site.certificate().ifPresent(certificate -> view.put("notAfter", JsonViews.text(certificate.notAfter())));
             site.lastError().ifPresent(error -> view.put("lastError", error));
             return view;
         }
     }
 
-    private final Observations observations;
+    private final MonitoringView monitoring;
     private final Clock clock;
     private final boolean withoutCa;
 
     /** @param withoutCa whether this is a test that orders nothing, where a missing certificate is no fault */
-    public SiteHealth(Observations observations, Clock clock, boolean withoutCa) {
-        this.observations = observations;
+    public SiteHealth(MonitoringView monitoring, Clock clock, boolean withoutCa) {
+        this.monitoring = monitoring;
         this.clock = clock;
         this.withoutCa = withoutCa;
     }
@@ -52,13 +52,13 @@ public final class SiteHealth {
             return new Verdict("UNKNOWN", Map.of("reason", "This test has not asked for a CA."));
         }
         Instant now = clock.instant();
-        List<SiteStatus> sites = observations.configured();
+        List<SiteStatus> sites = monitoring.configured();
         List<Problem> problems = sites.stream()
-                .map(site -> new Problem(site, Standing.of(site, now)))
-                .filter(problem -> problem.standing() != Standing.GOOD)
-                .sorted(Comparator.comparing(Problem::standing).reversed())
+                .map(site -> new Problem(site, CertificateHealth.of(site, now)))
+                .filter(problem -> problem.health() != CertificateHealth.GOOD)
+                .sorted(Comparator.comparing(Problem::health).reversed())
                 .toList();
-        long overdue = observations.overdueOnDemand();
+        long overdue = monitoring.overdueOnDemand();
 
         Map<String, Object> details = new LinkedHashMap<>();
         details.put("sites", sites.size());

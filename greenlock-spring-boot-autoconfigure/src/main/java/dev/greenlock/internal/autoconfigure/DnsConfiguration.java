@@ -1,10 +1,14 @@
 package dev.greenlock.internal.autoconfigure;
 
-import dev.greenlock.internal.dns.Deadline;
-import dev.greenlock.internal.dns.Dns01;
-import dev.greenlock.internal.dns.DnsProviders;
-import dev.greenlock.internal.dns.DnsResolver;
-import dev.greenlock.internal.dns.LoopbackDns;
+import dev.greenlock.internal.autoconfigure.properties.DnsProperties;
+import dev.greenlock.internal.autoconfigure.properties.TestProperties;
+import dev.greenlock.internal.autoconfigure.testguard.TestGuard;
+import dev.greenlock.internal.dns.dns01.Dns01Publisher;
+import dev.greenlock.internal.dns.lookup.Deadline;
+import dev.greenlock.internal.dns.lookup.DnsResolver;
+import dev.greenlock.internal.dns.provider.DnsProviders;
+import dev.greenlock.internal.dns.provider.LoopbackDns;
+import dev.greenlock.internal.support.GreenlockClock;
 import dev.greenlock.internal.support.SettingException;
 import dev.greenlock.spi.DnsProvider;
 import java.time.Duration;
@@ -58,13 +62,13 @@ class DnsConfiguration {
     }
 
     @Bean
-    Dns01 greenlockDns01(
+    Dns01Publisher greenlockDns01(
             DnsProperties properties, DnsProviders providers, DnsResolver resolver, Environment environment) {
         LoopbackDns standIn = TestGuard.dns(environment);
         if (standIn != null) {
-            return new Dns01(providers, standIn.resolver(), Duration.ofMinutes(1), Duration.ZERO);
+            return new Dns01Publisher(providers, standIn.resolver(), Duration.ofMinutes(1), Duration.ZERO);
         }
-        return new Dns01(
+        return new Dns01Publisher(
                 providers,
                 resolver,
                 within("propagation-timeout", properties.getPropagationTimeout(), Duration.ofSeconds(1)),

@@ -1,6 +1,9 @@
 package dev.greenlock.internal.autoconfigure;
 
 import dev.greenlock.Site;
+import dev.greenlock.internal.autoconfigure.properties.GreenlockProperties;
+import dev.greenlock.internal.autoconfigure.properties.PropertyChecks;
+import dev.greenlock.internal.autoconfigure.properties.SiteProperties;
 import dev.greenlock.internal.files.PemSite;
 import dev.greenlock.internal.files.sites.SitesFile;
 import dev.greenlock.internal.name.Names;
@@ -23,7 +26,7 @@ final class FileSites {
         addManaged(properties.getDomains());
         for (int i = 0; i < properties.getSites().size(); i++) {
             SiteProperties site = properties.getSites().get(i);
-            String certificate = Checked.text(site.getCertificate());
+            String certificate = PropertyChecks.text(site.getCertificate());
             if (certificate == null) {
                 addManaged(site.getDomains());
             } else {
@@ -33,7 +36,7 @@ final class FileSites {
                 pemSites.add(files);
             }
         }
-        String location = Checked.text(properties.getSitesFile());
+        String location = PropertyChecks.text(properties.getSitesFile());
         sitesFile = location == null ? null : new SitesFile(location);
     }
 

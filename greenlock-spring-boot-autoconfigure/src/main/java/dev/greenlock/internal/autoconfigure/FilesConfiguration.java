@@ -1,11 +1,15 @@
 package dev.greenlock.internal.autoconfigure;
 
-import dev.greenlock.internal.dns.DnsProviders;
-import dev.greenlock.internal.files.adopt.Importer;
-import dev.greenlock.internal.lifecycle.Adoption;
+import dev.greenlock.internal.autoconfigure.properties.ExportProperties;
+import dev.greenlock.internal.autoconfigure.properties.GreenlockProperties;
+import dev.greenlock.internal.autoconfigure.properties.PropertyChecks;
+import dev.greenlock.internal.dns.provider.DnsProviders;
+import dev.greenlock.internal.files.importer.Importer;
+import dev.greenlock.internal.lifecycle.ImportService;
 import dev.greenlock.internal.lifecycle.SiteSources;
 import dev.greenlock.internal.lifecycle.StartupStep;
 import dev.greenlock.internal.store.Stores;
+import dev.greenlock.internal.support.GreenlockClock;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
@@ -45,15 +49,15 @@ class FilesConfiguration {
 
     @Bean
     @Order(1)
-    FilesInService greenlockFilesInService(
+    FileSiteSync greenlockFilesInService(
             FileSites files,
             SiteBundles bundles,
             SiteSources sources,
             DnsProviders providers,
-            Adoption adoption,
+            ImportService imports,
             ExportProperties export) {
-        return new FilesInService(
-                files, bundles, sources, providers, adoption.directory(), Checked.text(export.getDirectory()));
+        return new FileSiteSync(
+                files, bundles, sources, providers, imports.directory(), PropertyChecks.text(export.getDirectory()));
     }
 
     /** After the files, so that it knows which sites are configured. */
@@ -62,14 +66,14 @@ class FilesConfiguration {
     StartupStep greenlockImport(
             GreenlockProperties properties,
             FileSites files,
-            Adoption adoption,
+            ImportService imports,
             DnsProviders providers,
             Stores stores,
             GreenlockClock clock) {
         return () -> {
-            String folder = Checked.text(properties.getImportFrom());
+            String folder = PropertyChecks.text(properties.getImportFrom());
             if (folder != null) {
-                new Importer(adoption, providers, stores.main(), clock.clock(), properties.getAgreeToTerms() != null)
+                new Importer(imports, providers, stores.main(), clock.clock(), properties.getAgreeToTerms() != null)
                         .run(folder, files.managed(), files.namesInFiles());
             }
         };

@@ -4,9 +4,11 @@ import dev.greenlock.Greenlock;
 import dev.greenlock.internal.actuator.GreenlockEndpoint;
 import dev.greenlock.internal.actuator.GreenlockMetrics;
 import dev.greenlock.internal.actuator.SiteHealth;
-import dev.greenlock.internal.lifecycle.Observations;
+import dev.greenlock.internal.autoconfigure.testguard.TestGuard;
+import dev.greenlock.internal.lifecycle.MonitoringView;
 import dev.greenlock.internal.store.Stores;
-import dev.greenlock.internal.tls.Parking;
+import dev.greenlock.internal.support.GreenlockClock;
+import dev.greenlock.internal.tls.ParkedHandshakes;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
@@ -21,12 +23,12 @@ import org.springframework.core.env.Environment;
 
 /** Metrics, health and the endpoint, each where the application has the library for it. */
 @AutoConfiguration(after = GreenlockAutoConfiguration.class)
-@ConditionalOnBean(Observations.class)
+@ConditionalOnBean(MonitoringView.class)
 public final class GreenlockActuatorAutoConfiguration {
 
     @Bean
-    SiteHealth greenlockSiteHealth(Observations observations, GreenlockClock clock, Environment environment) {
-        return new SiteHealth(observations, clock.clock(), TestGuard.isOffline(environment));
+    SiteHealth greenlockSiteHealth(MonitoringView monitoring, GreenlockClock clock, Environment environment) {
+        return new SiteHealth(monitoring, clock.clock(), TestGuard.isOffline(environment));
     }
 
     @Configuration(proxyBeanMethods = false)
@@ -35,8 +37,8 @@ public final class GreenlockActuatorAutoConfiguration {
 
         @Bean
         GreenlockMetrics greenlockMetrics(
-                Observations observations, Parking parking, Stores stores, GreenlockClock clock) {
-            return new GreenlockMetrics(observations, parking, stores, clock.clock());
+                MonitoringView monitoring, ParkedHandshakes parking, Stores stores, GreenlockClock clock) {
+            return new GreenlockMetrics(monitoring, parking, stores, clock.clock());
         }
     }
 

@@ -2,6 +2,8 @@ package dev.greenlock.internal.autoconfigure;
 
 import dev.greenlock.Approval;
 import dev.greenlock.DomainApprover;
+import dev.greenlock.internal.autoconfigure.server.ServerConfiguration;
+import dev.greenlock.internal.support.GreenlockClock;
 import java.time.Clock;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
@@ -15,7 +17,7 @@ import org.springframework.context.annotation.Import;
     StoreConfiguration.class,
     DnsConfiguration.class,
     LocalCaConfiguration.class,
-    EngineConfiguration.class,
+    LifecycleConfiguration.class,
     FilesConfiguration.class,
     ServerConfiguration.class
 })

@@ -28,8 +28,8 @@ final class GreenlockRuntimeHints implements RuntimeHintsRegistrar {
 
     /** Tomcat creates these by name, or sets their properties through introspection. */
     private static final List<String> INTROSPECTED = List.of(
-            "dev.greenlock.internal.tomcat.GreenlockProtocol",
-            "dev.greenlock.internal.tomcat.GreenlockEndpoint",
+            "dev.greenlock.internal.server.tomcat.ParkingNioProtocol",
+            "dev.greenlock.internal.server.tomcat.ParkingNioEndpoint",
             "org.apache.tomcat.util.net.jsse.JSSEImplementation");
 
     private static final List<String> SERVER_CONTEXTS = List.of(

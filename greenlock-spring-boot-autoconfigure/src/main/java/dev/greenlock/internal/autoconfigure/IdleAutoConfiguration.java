@@ -1,6 +1,6 @@
 package dev.greenlock.internal.autoconfigure;
 
-import dev.greenlock.internal.lifecycle.Engine;
+import dev.greenlock.internal.lifecycle.CertificateManager;
 import org.apache.commons.logging.LogFactory;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
@@ -11,7 +11,7 @@ import org.springframework.context.annotation.Bean;
 /** Says how to begin, when the starter is there and has nothing to do. */
 @AutoConfiguration(after = GreenlockAutoConfiguration.class)
 @ConditionalOnProperty(name = "greenlock.enabled", matchIfMissing = true)
-@ConditionalOnMissingBean(Engine.class)
+@ConditionalOnMissingBean(CertificateManager.class)
 public final class IdleAutoConfiguration {
 
     @Bean

@@ -1,7 +1,13 @@
 package dev.greenlock.internal.autoconfigure;
 
-import dev.greenlock.internal.dns.LoopbackDns;
-import dev.greenlock.internal.web.Ports;
+import dev.greenlock.internal.autoconfigure.properties.AcmeProperties;
+import dev.greenlock.internal.autoconfigure.properties.ConfiguredCas;
+import dev.greenlock.internal.autoconfigure.properties.PropertyChecks;
+import dev.greenlock.internal.autoconfigure.properties.StoreProperties;
+import dev.greenlock.internal.autoconfigure.testguard.TestGuard;
+import dev.greenlock.internal.dns.provider.LoopbackDns;
+import dev.greenlock.internal.http.ServerPorts;
+import dev.greenlock.internal.support.GreenlockClock;
 import dev.greenlock.localca.LocalCa;
 import java.net.InetAddress;
 import java.time.Duration;
@@ -28,7 +34,11 @@ class LocalCaConfiguration {
     @Bean
     @ConditionalOnMissingBean
     LocalCa greenlockLocalCa(
-            AcmeProperties acme, StoreProperties store, Ports ports, GreenlockClock clock, Environment environment) {
+            AcmeProperties acme,
+            StoreProperties store,
+            ServerPorts ports,
+            GreenlockClock clock,
+            Environment environment) {
         InetAddress bound = Binder.get(environment)
                 .bind("server.address", InetAddress.class)
                 .orElseGet(InetAddress::getLoopbackAddress);
@@ -38,7 +48,7 @@ class LocalCaConfiguration {
             builder.dnsResolver(dns.address());
         }
         LocalCa ca = builder.stateDirectory(store.resolveDirectory().resolve(".local-ca"))
-                .lifetime(Checked.atLeast(
+                .lifetime(PropertyChecks.atLeast(
                         "greenlock.acme.local.lifetime", acme.getLocal().getLifetime(), Duration.ofSeconds(5)))
                 .clock(clock.clock())
                 .validationAddress(bound.isAnyLocalAddress() ? InetAddress.getLoopbackAddress() : bound)

@@ -1,10 +1,13 @@
 package dev.greenlock.internal.autoconfigure;
 
-import dev.greenlock.internal.store.EncryptionKeys;
-import dev.greenlock.internal.store.FileStore;
-import dev.greenlock.internal.store.JdbcStore;
-import dev.greenlock.internal.store.RedisStore;
+import dev.greenlock.internal.autoconfigure.properties.StoreProperties;
+import dev.greenlock.internal.autoconfigure.testguard.TestGuard;
 import dev.greenlock.internal.store.Stores;
+import dev.greenlock.internal.store.file.FileStore;
+import dev.greenlock.internal.store.record.EncryptionKeys;
+import dev.greenlock.internal.store.remote.JdbcStore;
+import dev.greenlock.internal.store.remote.RedisStore;
+import dev.greenlock.internal.support.GreenlockClock;
 import dev.greenlock.internal.support.SettingException;
 import dev.greenlock.spi.CertificateStore;
 import java.util.Map;

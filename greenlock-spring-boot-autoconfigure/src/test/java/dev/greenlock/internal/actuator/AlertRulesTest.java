@@ -10,7 +10,7 @@ import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** {@link MonitoringTest} checks that a real scrape has the metrics that the rules name. */
+/** {@link MonitoringIT} checks that a real scrape has the metrics that the rules name. */
 class AlertRulesTest {
 
     @TempDir
@@ -18,7 +18,7 @@ class AlertRulesTest {
 
     @Test
     void promtoolAcceptsTheRulesAndEachFiresWhenItShould() throws Exception {
-        Files.copy(Monitored.RULES, folder.resolve("alerts.yml"));
+        Files.copy(MonitoredApp.RULES, folder.resolve("alerts.yml"));
         try (InputStream cases = getClass().getResourceAsStream("alerts-test.yml")) {
             Files.copy(cases, folder.resolve("cases.yml"));
         }
@@ -26,8 +26,8 @@ class AlertRulesTest {
         promtool("check", "alerts.yml");
         promtool("test", "cases.yml");
 
-        assertThat(Monitored.matches("alertname: (\\w+)", Files.readString(folder.resolve("cases.yml"))))
-                .isEqualTo(Monitored.matches("alert: (\\w+)", Files.readString(Monitored.RULES)));
+        assertThat(MonitoredApp.matches("alertname: (\\w+)", Files.readString(folder.resolve("cases.yml"))))
+                .isEqualTo(MonitoredApp.matches("alert: (\\w+)", Files.readString(MonitoredApp.RULES)));
     }
 
     private void promtool(String command, String file) throws Exception {

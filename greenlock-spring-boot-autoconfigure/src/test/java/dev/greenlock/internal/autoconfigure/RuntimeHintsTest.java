@@ -6,7 +6,7 @@ import static org.springframework.aot.hint.predicate.RuntimeHintsPredicates.reso
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.greenlock.internal.actuator.GreenlockEndpoint;
-import dev.greenlock.internal.tomcat.GreenlockProtocol;
+import dev.greenlock.internal.server.tomcat.ParkingNioProtocol;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.BeforeAll;
@@ -52,7 +52,7 @@ class RuntimeHintsTest {
 
     @Test
     void tomcatCanCreateAndConfigureOurProtocol() {
-        GreenlockProtocol protocol = new GreenlockProtocol();
+        ParkingNioProtocol protocol = new ParkingNioProtocol();
         Object endpoint = ReflectionTestUtils.invokeMethod(protocol, "getEndpoint");
 
         for (Object introspected : List.of(protocol, endpoint)) {

@@ -4,9 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import dev.greenlock.internal.store.Fields;
-import dev.greenlock.internal.store.StoreException;
 import dev.greenlock.internal.store.Stores;
+import dev.greenlock.internal.store.record.Fields;
+import dev.greenlock.internal.store.record.StoreException;
+import dev.greenlock.internal.support.GreenlockClock;
 import dev.greenlock.internal.support.SettingException;
 import dev.greenlock.spi.CertificateStore;
 import dev.greenlock.store.CertificateStores;

@@ -3,7 +3,7 @@ package dev.greenlock.internal.challenge;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
-import dev.greenlock.internal.web.AcmeChallengeController;
+import dev.greenlock.internal.http.AcmeChallengeController;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,6 +1,6 @@
 package dev.greenlock.internal.autoconfigure.boot3;
 
-import dev.greenlock.internal.tomcat.TomcatFactory;
+import dev.greenlock.internal.server.tomcat.TomcatFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.web.embedded.tomcat.TomcatServletWebServerFactory;

@@ -1,0 +1,222 @@
+package dev.greenlock.internal.dns.provider;
+
+import dev.greenlock.internal.dns.lookup.DnsException;
+import dev.greenlock.internal.dns.lookup.DnsResolver;
+import dev.greenlock.internal.name.Printable;
+import dev.greenlock.internal.support.SettingException;
+import dev.greenlock.spi.DnsProvider;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** Finds a DNS provider by name: the application's beans first, then defined ones, then the built-in ones. */
+public final class DnsProviders implements AutoCloseable {
+
+    /** The values of {@code greenlock.dns.provider} that need no bean. */
+    public static final List<String> BUILT_IN =
+            List.of("cloudflare", "digitalocean", "exec", "namecom", "rfc2136", "route53");
+
+    private static final String PROPERTY = "greenlock.dns.provider";
+
+    private final Map<String, Map<String, String>> properties;
+    private final Map<String, DnsProvider> beans;
+    private final DnsResolver resolver;
+    private final Clock clock;
+    private final @Nullable DnsProvider standard;
+    private volatile boolean standardOnly;
+    private final Map<String, DnsProvider> builtIn = new HashMap<>();
+    private final Map<String, Definition> defined = new HashMap<>();
+    /** Replaced ones too: an order under way may still have records to remove with them. */
+    private final List<Route53Provider> toClose = new ArrayList<>();
+
+    /**
+     * Checks the default provider, and every built-in one that has a setting.
+     *
+     * @param chosen the value of {@code greenlock.dns.provider}
+     * @param properties each built-in provider's settings, by its name
+     * @param primary the only bean, or the primary one; it is the default unless {@code chosen} names another bean
+     */
+    public DnsProviders(
+            @Nullable String chosen,
+            Map<String, Map<String, String>> properties,
+            Map<String, DnsProvider> beans,
+            @Nullable DnsProvider primary,
+            DnsResolver resolver,
+            Clock clock) {
+        this.properties = Map.copyOf(properties);
+        this.beans = Map.copyOf(beans);
+        this.resolver = resolver;
+        this.clock = clock;
+        String name = chosen == null ? "" : chosen.strip();
+        try {
+            if (primary != null && !beans.containsKey(name)) {
+                standard = primary;
+            } else {
+                standard = name.isEmpty() ? null : named(name, PROPERTY + " is " + Printable.quote(name) + ", which");
+            }
+            for (String provider : BUILT_IN) {
+                if (properties.getOrDefault(provider, Map.of()).values().stream()
+                        .anyMatch(value -> !value.isBlank())) {
+                    builtIn(provider);
+                }
+            }
+        } catch (RuntimeException e) {
+            close();
+            throw e;
+        }
+    }
+
+    /** Takes every name and definition as valid, and refuses, with the reason, to write any record. */
+    public static DnsProviders refusing(String reason, Clock clock) {
+        return only(new Refusing(reason), clock);
+    }
+
+    /** Takes every name and definition as valid, and gives the one provider for all of them. */
+    public static DnsProviders only(DnsProvider provider, Clock clock) {
+        DnsProviders providers = new DnsProviders(null, Map.of(), Map.of(), provider, DnsResolver.none(), clock);
+        providers.standardOnly = true;
+        return providers;
+    }
+
+    /** Whether {@code require(null)} succeeds. */
+    public boolean hasDefault() {
+        return standard != null;
+    }
+
+    /** The provider of that name, or for null the default one. Throws {@link SettingException} if it cannot work. */
+    public DnsProvider require(@Nullable String name) {
+        if (name != null && !name.isBlank() && !standardOnly) {
+            return named(
+                    name.strip(),
+                    "A site names the DNS provider " + Printable.quote(name) + ", in place of " + PROPERTY
+                            + ", but it");
+        }
+        if (standard == null) {
+            throw new SettingException(
+                    "Wildcards and dns-01 need a DNS provider, and " + PROPERTY + " is not set.",
+                    "Set it to one of " + choices() + (beans.isEmpty() ? ", or define a DnsProvider bean." : "."));
+        }
+        return standard;
+    }
+
+    /**
+     * Makes a built-in provider from settings of its own, for sites to name. It replaces any earlier definition of the
+     * name, which stays if this throws {@link SettingException}.
+     *
+     * @param settings by their names under {@code greenlock.dns.<provider>}, such as {@code token}
+     */
+    public synchronized void define(String name, String provider, Map<String, String> settings) {
+        String kind = plain(provider);
+        if (!BUILT_IN.contains(kind)) {
+            throw new SettingException(
+                    Printable.quote(provider) + " is not a built-in DNS provider.",
+                    "Use one of " + String.join(", ", BUILT_IN) + ".");
+        }
+        if (standardOnly) {
+            return;
+        }
+        Definition earlier = defined.get(name);
+        if (earlier == null || !earlier.kind.equals(kind) || !earlier.settings.equals(settings)) {
+            defined.put(name, new Definition(kind, settings, create(kind, ProviderSettings.ofModule(kind, settings))));
+        }
+    }
+
+    @Override
+    public synchronized void close() {
+        toClose.forEach(provider -> provider.close());
+        toClose.clear();
+    }
+
+    private synchronized DnsProvider named(String name, String subject) {
+        DnsProvider bean = beans.get(name);
+        if (bean != null) {
+            return bean;
+        }
+        Definition definition = defined.get(name);
+        if (definition != null) {
+            return definition.provider;
+        }
+        if (!BUILT_IN.contains(plain(name))) {
+            throw new SettingException(
+                    subject + " is neither a built-in provider nor a DnsProvider bean.",
+                    "Use one of " + choices() + ".");
+        }
+        return builtIn(plain(name));
+    }
+
+    private synchronized DnsProvider builtIn(String provider) {
+        return builtIn.computeIfAbsent(
+                provider,
+                kind -> create(kind, ProviderSettings.ofProperties(kind, properties.getOrDefault(kind, Map.of()))));
+    }
+
+    private DnsProvider create(String kind, ProviderSettings settings) {
+        return switch (kind) {
+            case "cloudflare" -> new CloudflareProvider(settings, clock);
+            case "digitalocean" -> new DigitalOceanProvider(settings, clock);
+            case "exec" -> new ExecProvider(settings);
+            case "namecom" -> new NameComProvider(settings, clock);
+            case "rfc2136" -> new Rfc2136Provider(settings, resolver);
+            case "route53" -> route53(settings);
+            default -> throw new IllegalArgumentException(kind);
+        };
+    }
+
+    private DnsProvider route53(ProviderSettings settings) {
+        try {
+            Class.forName(
+                    "software.amazon.awssdk.services.route53.Route53Client",
+                    false,
+                    getClass().getClassLoader());
+        } catch (ClassNotFoundException e) {
+            throw new SettingException(
+                    "The DNS provider route53 needs the AWS SDK, which is not on the class path.",
+                    "Add the dependency software.amazon.awssdk:route53, or change " + PROPERTY + ".");
+        }
+        Route53Provider provider = new Route53Provider(settings);
+        toClose.add(provider);
+        return provider;
+    }
+
+    private String choices() {
+        TreeSet<String> names = new TreeSet<>(BUILT_IN);
+        names.addAll(beans.keySet());
+        return String.join(", ", names);
+    }
+
+    /** People write Route-53 and name.com. */
+    private static String plain(String name) {
+        return name.toLowerCase(Locale.ROOT).replaceAll("[ ._-]", "");
+    }
+
+    private record Refusing(String reason) implements DnsProvider {
+
+        @Override
+        public void add(String zone, String name, String value) {
+            throw new DnsException(reason);
+        }
+
+        @Override
+        public void remove(String zone, String name, String value) {
+            throw new DnsException(reason);
+        }
+    }
+
+    /** Not a record, whose toString would show the secrets. */
+    private static final class Definition {
+        private final String kind;
+        private final Map<String, String> settings;
+        private final DnsProvider provider;
+
+        Definition(String kind, Map<String, String> settings, DnsProvider provider) {
+            this.kind = kind;
+            this.settings = Map.copyOf(settings);
+            this.provider = provider;
+        }
+    }
+}

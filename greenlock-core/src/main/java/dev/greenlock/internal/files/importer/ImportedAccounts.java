@@ -1,0 +1,70 @@
+package dev.greenlock.internal.files.importer;
+
+import dev.greenlock.GreenlockException;
+import dev.greenlock.internal.files.CaDirectories;
+import dev.greenlock.internal.lifecycle.ImportService;
+import dev.greenlock.internal.name.Printable;
+import java.net.URI;
+import java.security.KeyPair;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** Adopts a folder's accounts. We keep one account for each e-mail address, so each must be filed under one. */
+final class ImportedAccounts {
+
+    private final ImportService imports;
+    private final Map<String, String> emailById = new HashMap<>();
+    private int taken;
+
+    ImportedAccounts(ImportService imports) {
+        this.imports = imports;
+    }
+
+    /** Returns how many were new to us. */
+    int adoptAll(SourceFolder source) {
+        Map<String, Long> uses = source.lineages().stream()
+                .collect(Collectors.groupingBy(
+                        lineage -> String.valueOf(lineage.conf().get("account")), Collectors.counting()));
+        // Where two want the same address, the one with more certificates gets it.
+        List<SourceAccount> accounts = source.accounts().stream()
+                .sorted(Comparator.comparing(account -> -uses.getOrDefault(account.id(), 0L)))
+                .toList();
+        accounts.forEach(this::adopt);
+        return taken;
+    }
+
+    /** The address under which a certificate's account is filed; null for the configured one. */
+    @Nullable
+    String emailOf(Lineage lineage) {
+        return emailById.get(lineage.conf().get("account"));
+    }
+
+    private void adopt(SourceAccount account) {
+        String what = "the account " + Printable.quote(account.path().toString());
+        String ca = CaDirectories.plain(imports.directory().toString());
+        if (!account.ca().equals(ca)) {
+            Importer.log.info(Importer.PROPERTY + ": skipped " + what + ": greenlock.acme.server is " + ca + ".");
+            return;
+        }
+        KeyPair keys;
+        try {
+            keys = account.keys();
+        } catch (GreenlockException e) {
+            Importer.log.warn(Importer.PROPERTY + ": skipped " + what + ": " + SourceFiles.reason(e) + ".");
+            return;
+        }
+        URI url = account.url(imports.directory());
+        String email = account.email();
+        boolean isNew = imports.adoptAccount(keys, url, email);
+        if (email != null) {
+            emailById.put(account.id(), email);
+        }
+        taken += isNew ? 1 : 0;
+        Importer.log.info(Importer.PROPERTY
+                + (isNew ? ": took " + what + "." : ": skipped " + what + ": we have an account already."));
+    }
+}

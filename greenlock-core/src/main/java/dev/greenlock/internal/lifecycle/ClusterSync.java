@@ -1,0 +1,137 @@
+package dev.greenlock.internal.lifecycle;
+
+import dev.greenlock.SiteStatus.Origin;
+import dev.greenlock.internal.store.record.Fields;
+import dev.greenlock.internal.store.record.StoreKeys;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** Brings this instance up to date with what other instances, or its own earlier runs, put in the store. */
+final class ClusterSync {
+
+    private final Context context;
+    private final ChangeFeed changes;
+    private final SiteRegistry sites;
+    private final AddedSiteRepository addedSites;
+    private final CertificateCache cache;
+    private final CertificateRepository certificates;
+    private final RenewalService renewals;
+    private final RenewalQueue queue;
+    private final ExpiryMonitor expiries;
+    private final CompletableFuture<Boolean> sitesKnown;
+    private final Set<String> unread = ConcurrentHashMap.newKeySet();
+
+    ClusterSync(
+            Context context,
+            ChangeFeed changes,
+            SiteRegistry sites,
+            AddedSiteRepository addedSites,
+            CertificateCache cache,
+            CertificateRepository certificates,
+            RenewalService renewals,
+            RenewalQueue queue,
+            ExpiryMonitor expiries) {
+        this.context = context;
+        this.changes = changes;
+        this.sites = sites;
+        this.addedSites = addedSites;
+        this.cache = cache;
+        this.certificates = certificates;
+        this.renewals = renewals;
+        this.queue = queue;
+        this.expiries = expiries;
+        this.sitesKnown = context.workers().track();
+    }
+
+    /** Completes after the first try at reading the added sites, whether or not the store answered. */
+    CompletableFuture<Boolean> sitesKnown() {
+        return sitesKnown;
+    }
+
+    void catchUp() {
+        try {
+            changes.flush();
+            for (String subject : List.copyOf(unread)) {
+                unread.remove(subject);
+                apply(ChangeFeed.Kind.CERTIFICATE, subject);
+            }
+            changes.poll(this::apply, this::reloadAll);
+        } finally {
+            sitesKnown.complete(true);
+        }
+    }
+
+    private void apply(ChangeFeed.Kind kind, String subject) {
+        if (kind == ChangeFeed.Kind.FORGOTTEN) {
+            forget(subject);
+            return;
+        }
+        String segment = StoreKeys.segment(subject);
+        if (kind != ChangeFeed.Kind.CERTIFICATE) {
+            addedSites.refresh(segment);
+        }
+        ManagedSite known = sites.bySegment(segment);
+        if (kind == ChangeFeed.Kind.REMOVED && known == null) {
+            evict(subject);
+            return;
+        }
+        CertificateCache.Entry entry = cache.bySubject(subject);
+        reload(known != null ? known : entry == null ? null : entry.site());
+    }
+
+    /** The instance that removed the name knew no site that lists it, but this one may. */
+    private void forget(String name) {
+        CertificateCache.Entry entry = cache.forName(name);
+        if (entry != null
+                && entry.site().isOnDemand()
+                && entry.site().config().names().contains(name)) {
+            evict(entry.site().subject());
+        }
+        cache.forget(name);
+    }
+
+    private void reload(@Nullable ManagedSite site) {
+        if (site != null && site.origin() != Origin.FILES) {
+            context.workers().run(context.workers().checks, () -> follow(site)).exceptionally(error -> {
+                // The feed will not tell of this change again.
+                unread.add(site.subject());
+                return false;
+            });
+        }
+    }
+
+    private void follow(ManagedSite site) {
+        StoredCertificate stored = certificates.refresh(site);
+        if (site.isOnDemand() && (stored == null || stored.approvedName() == null)) {
+            // Removed. A check would take it up again.
+            evict(site.subject());
+        } else {
+            renewals.check(site);
+        }
+    }
+
+    private void evict(String subject) {
+        cache.evict(subject);
+        expiries.settled(subject);
+    }
+
+    private void reloadAll() {
+        boolean starting = !sitesKnown.isDone();
+        addedSites.refreshAll();
+        sitesKnown.complete(true);
+        if (!starting) {
+            cache.forgetNamesUnderWildcards(subject -> true);
+            cache.all().map(CertificateCache.Entry::site).forEach(this::reload);
+        }
+        // Added sites outlive a change of CA, but their plan was filed under the old one.
+        String marker = context.folder() + "sites-planned";
+        if (!sites.added().isEmpty() && context.records().read(marker, fields -> true) == null) {
+            sites.added().forEach(site -> queue.plan(site, context.now()));
+            context.records()
+                    .put(marker, Fields.builder().put("at", context.now()).build());
+        }
+    }
+}

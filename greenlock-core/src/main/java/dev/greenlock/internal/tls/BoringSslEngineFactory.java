@@ -1,0 +1,122 @@
+package dev.greenlock.internal.tls;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.greenlock.internal.support.Digests;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.handler.ssl.ReferenceCountedOpenSslEngine;
+import io.netty.handler.ssl.ReferenceCountedOpenSslServerContext;
+import java.security.GeneralSecurityException;
+import java.security.cert.Certificate;
+import java.security.cert.CertificateEncodingException;
+import java.time.Clock;
+import java.util.Set;
+import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLPeerUnverifiedException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * BoringSSL's engines, through Netty's public API. There is one native context however many certificates there are: a
+ * connection is handed its pair during its handshake, and frees it when it closes.
+ *
+ * <p>The JDK takes the rare handshakes: challenges, which need other settings, and what BoringSSL would refuse.
+ */
+final class BoringSslEngineFactory implements SslEngineFactory {
+
+    private static final int LONGEST_HELLO = 16 * 1024;
+    private static final Set<String> KEY_TYPES = Set.of("EC", "RSA");
+    private static final int TICKETS = 2;
+
+    /** More than a ticket takes apart from the client's certificates. */
+    private static final int TICKET_BYTES = 1024;
+
+    private final Settings settings;
+    private final SslEngineFactory jdk;
+    private final SessionScopes scopes;
+    private final ConnectionKeyManager keys = ConnectionKeyManager.ofAnyType();
+    private final ReferenceCountedOpenSslServerContext context;
+    private boolean closed;
+
+    private BoringSslEngineFactory(Settings settings, Clock clock) throws GeneralSecurityException {
+        this.settings = settings;
+        this.jdk = new JsseEngineFactory(settings, clock);
+        this.scopes = new SessionScopes(settings.sessionTimeout(), clock);
+        this.context = BoringSslContexts.create(settings, keys);
+    }
+
+    static SslEngineFactory of(Settings settings, Clock clock) throws GeneralSecurityException {
+        return new BoringSslEngineFactory(settings, clock);
+    }
+
+    @Override
+    public SSLEngine open(ClientHello hello, HandshakeDecision.Serve choice) {
+        boolean usual = !hello.isChallenge()
+                && hello.length() <= LONGEST_HELLO
+                && KEY_TYPES.contains(choice.pair().privateKey().getAlgorithm());
+        SSLEngine engine = usual ? newEngine(Digests.sha256(scopes.of(choice).getBytes(UTF_8))) : null;
+        if (engine == null) {
+            return jdk.open(hello, choice);
+        }
+        engine.setSSLParameters(settings.parameters());
+        keys.assign(engine, choice.pair());
+        return engine;
+    }
+
+    /**
+     * BoringSSL resumes only a session whose id context equals the engine's. Netty can set that on the context alone,
+     * from which an engine copies it as it is made.
+     *
+     * @return null if a reload of the settings has just closed the context
+     */
+    private synchronized @Nullable SSLEngine newEngine(byte[] scope) {
+        if (closed) {
+            return null;
+        }
+        if (!context.sessionContext().setSessionIdContext(scope)) {
+            throw new IllegalStateException("BoringSSL refused a session id context.");
+        }
+        return context.newEngine(ByteBufAllocator.DEFAULT);
+    }
+
+    /** BoringSSL holds TLS 1.3 tickets back until the first record, and each has the client's certificates in it. */
+    @Override
+    public int heldBack(SSLEngine engine) {
+        if (!(engine instanceof ReferenceCountedOpenSslEngine)) {
+            return 0;
+        }
+        return TICKETS * (TICKET_BYTES + (settings.clientAuth() == ClientAuth.NONE ? 0 : clientChainBytes(engine)));
+    }
+
+    private static int clientChainBytes(SSLEngine engine) {
+        try {
+            int bytes = 0;
+            for (Certificate certificate : engine.getSession().getPeerCertificates()) {
+                bytes += certificate.getEncoded().length;
+            }
+            return bytes;
+        } catch (SSLPeerUnverifiedException anonymous) {
+            return 0;
+        } catch (CertificateEncodingException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    @Override
+    public void release(SSLEngine engine) {
+        if (engine instanceof ReferenceCountedOpenSslEngine counted) {
+            keys.release(engine);
+            counted.release();
+        } else {
+            jdk.release(engine);
+        }
+    }
+
+    /** Each open engine has a count on the context, which is freed with the last of them. */
+    @Override
+    public synchronized void close() {
+        if (!closed) {
+            closed = true;
+            context.release();
+        }
+    }
+}

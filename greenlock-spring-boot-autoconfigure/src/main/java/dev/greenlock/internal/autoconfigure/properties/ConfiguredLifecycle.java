@@ -1,0 +1,43 @@
+package dev.greenlock.internal.autoconfigure.properties;
+
+import dev.greenlock.internal.lifecycle.LifecycleSettings;
+import dev.greenlock.internal.support.SettingException;
+import java.time.Duration;
+
+/** Checks the properties on renewal and on-demand names. */
+public final class ConfiguredLifecycle {
+
+    private ConfiguredLifecycle() {}
+
+    public static LifecycleSettings.Renewal renewal(RenewalProperties properties) {
+        Duration within = properties.getRenewWithin();
+        Duration by = properties.getRenewBy();
+        if (within != null) {
+            PropertyChecks.atLeast("greenlock.renewal.renew-within", within, Duration.ofSeconds(1));
+        }
+        if (by != null) {
+            PropertyChecks.atLeast("greenlock.renewal.renew-by", by, Duration.ofSeconds(1));
+        }
+        if (within != null && by != null && by.compareTo(within) > 0) {
+            throw new SettingException(
+                    "greenlock.renewal.renew-by is longer than greenlock.renewal.renew-within, so no time fits both.",
+                    "Both count back from expiry: make renew-within the longer one.");
+        }
+        return new LifecycleSettings.Renewal(within, by);
+    }
+
+    public static Duration checkInterval(RenewalProperties properties) {
+        return PropertyChecks.atLeast(
+                "greenlock.renewal.check-interval", properties.getCheckInterval(), Duration.ofMillis(50));
+    }
+
+    public static LifecycleSettings.OnDemand onDemand(OnDemandProperties properties) {
+        return new LifecycleSettings.OnDemand(
+                PropertyChecks.atLeast(
+                        "greenlock.on-demand.approver-timeout", properties.getApproverTimeout(), Duration.ofMillis(50)),
+                PropertyChecks.atLeast(
+                        "greenlock.on-demand.remember-denial", properties.getRememberDenial(), Duration.ZERO),
+                PropertyChecks.positive("greenlock.on-demand.max-denials", properties.getMaxDenials()),
+                PropertyChecks.positive("greenlock.on-demand.cache-size", properties.getCacheSize()));
+    }
+}

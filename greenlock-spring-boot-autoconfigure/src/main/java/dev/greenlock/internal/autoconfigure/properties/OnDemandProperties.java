@@ -1,0 +1,75 @@
+package dev.greenlock.internal.autoconfigure.properties;
+
+import java.time.Duration;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+
+/** Limits on names that arrive by SNI. */
+@ConfigurationProperties("greenlock.on-demand")
+public class OnDemandProperties {
+
+    /** How long a first visitor's handshake waits for its certificate. The order goes on after that. */
+    private Duration wait = Duration.ofSeconds(30);
+
+    /** How many handshakes may wait at once. Each counts toward server.tomcat.max-connections. */
+    private int maxWaiting = 2000;
+
+    /** How long the DomainApprover may take before it counts as failed. */
+    private Duration approverTimeout = Duration.ofSeconds(5);
+
+    /** How long a denial is remembered, so that the approver is not asked again. */
+    private Duration rememberDenial = Duration.ofMinutes(1);
+
+    /** How many denials are remembered at once. */
+    private int maxDenials = 10_000;
+
+    /** How many on-demand and added names are kept in memory. The rest are loaded from the store when visited. */
+    private int cacheSize = 20_000;
+
+    public Duration getWait() {
+        return wait;
+    }
+
+    public void setWait(Duration wait) {
+        this.wait = wait;
+    }
+
+    public int getMaxWaiting() {
+        return maxWaiting;
+    }
+
+    public void setMaxWaiting(int maxWaiting) {
+        this.maxWaiting = maxWaiting;
+    }
+
+    public Duration getApproverTimeout() {
+        return approverTimeout;
+    }
+
+    public void setApproverTimeout(Duration approverTimeout) {
+        this.approverTimeout = approverTimeout;
+    }
+
+    public Duration getRememberDenial() {
+        return rememberDenial;
+    }
+
+    public void setRememberDenial(Duration rememberDenial) {
+        this.rememberDenial = rememberDenial;
+    }
+
+    public int getMaxDenials() {
+        return maxDenials;
+    }
+
+    public void setMaxDenials(int maxDenials) {
+        this.maxDenials = maxDenials;
+    }
+
+    public int getCacheSize() {
+        return cacheSize;
+    }
+
+    public void setCacheSize(int cacheSize) {
+        this.cacheSize = cacheSize;
+    }
+}

@@ -1,0 +1,192 @@
+package dev.greenlock.internal.autoconfigure.server;
+
+import dev.greenlock.internal.autoconfigure.properties.HttpProperties;
+import dev.greenlock.internal.autoconfigure.properties.OnDemandProperties;
+import dev.greenlock.internal.autoconfigure.properties.TlsProperties;
+import dev.greenlock.internal.http.AcmeChallengeController;
+import dev.greenlock.internal.http.HttpChallenges;
+import dev.greenlock.internal.http.HttpsRedirect;
+import dev.greenlock.internal.http.ServerPorts;
+import dev.greenlock.internal.lifecycle.ServerCertificates;
+import dev.greenlock.internal.server.tomcat.SslHostConfigCustomizer;
+import dev.greenlock.internal.server.tomcat.TomcatFactory;
+import dev.greenlock.internal.server.tomcat.TomcatServers;
+import dev.greenlock.internal.support.GreenlockClock;
+import dev.greenlock.internal.support.SettingException;
+import dev.greenlock.internal.tls.CertificateSelector;
+import dev.greenlock.internal.tls.ParkedHandshakes;
+import dev.greenlock.internal.tls.TlsAlpnChallenges;
+import java.lang.reflect.Method;
+import java.time.Duration;
+import java.util.stream.Stream;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.boot.tomcat.servlet.TomcatServletWebServerFactory;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.env.Environment;
+import org.springframework.util.ReflectionUtils;
+import org.springframework.util.function.SingletonSupplier;
+
+/**
+ * The web server. It is built before the application's other beans, so whatever leads to the lifecycle, and with it to
+ * the approver's repositories, is looked up only when the ports open.
+ */
+@Configuration(proxyBeanMethods = false)
+@EnableConfigurationProperties({HttpProperties.class, TlsProperties.class, OnDemandProperties.class})
+public class ServerConfiguration {
+
+    private static final int LAST_PORT = 65_535;
+
+    @Bean
+    ServerPorts greenlockPorts() {
+        return new ServerPorts();
+    }
+
+    @Bean
+    ParkedHandshakes greenlockParking(OnDemandProperties onDemand, GreenlockClock clock) {
+        if (onDemand.getMaxWaiting() < 0) {
+            throw new SettingException(
+                    "greenlock.on-demand.max-waiting is negative.", "Set it to how many handshakes may wait, or to 0.");
+        }
+        Duration wait = within("on-demand.wait", onDemand.getWait(), true, Duration.ofHours(1), "1h");
+        return new ParkedHandshakes(wait, onDemand.getMaxWaiting(), clock.clock());
+    }
+
+    /** In a WAR, Boot's server context is given a servlet context from the start, and makes no server of its own. */
+    @Bean
+    static BeanFactoryPostProcessor greenlockWarCheck(ApplicationContext context) {
+        return beans -> {
+            // By name, because the context's class has one package in Boot 3.5 and another in Boot 4.
+            Method servletContext = ReflectionUtils.findMethod(context.getClass(), "getServletContext");
+            if (ReflectionUtils.findMethod(context.getClass(), "getWebServer") != null
+                    && servletContext != null
+                    && ReflectionUtils.invokeMethod(servletContext, context) != null) {
+                throw new SettingException(
+                        "Greenlock supports only embedded Tomcat, and this application is deployed as a WAR in a"
+                                + " container that owns the ports.",
+                        "Run it with java -jar, or set greenlock.enabled=false.");
+            }
+        };
+    }
+
+    /** A bare number is milliseconds to Boot, which no one means here. */
+    private static Duration within(String property, Duration time, boolean mayBeZero, Duration most, String mostText) {
+        if ((mayBeZero && time.isZero()) || (time.toMillis() >= 100 && time.compareTo(most) <= 0)) {
+            return time;
+        }
+        throw new SettingException(
+                "greenlock." + property + " is " + time.toMillis() + "ms, which is not between 100ms and " + mostText
+                        + ".",
+                "Set it to a time with its unit, such as 30s.");
+    }
+
+    private static int port(String property, int port, int least) {
+        if (port < least || port > LAST_PORT) {
+            throw new SettingException(
+                    "greenlock.http." + property + " is " + port + ", which is not a port.",
+                    "Set it to a number from " + least + " to " + LAST_PORT + ".");
+        }
+        return port;
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass(name = "org.springframework.boot.web.server.WebServerFactoryCustomizer")
+    static class AnyServer {
+
+        @Bean
+        ServerCustomizer greenlockServerCustomizer(
+                ObjectProvider<TomcatFactory.Adapter> adapters,
+                ObjectProvider<TomcatServers> servers,
+                HttpProperties http,
+                Environment environment) {
+            port("port", http.getPort(), -1);
+            return new ServerCustomizer(adapters, servers, http, environment);
+        }
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass(
+            name = {"org.apache.catalina.startup.Tomcat", "org.springframework.boot.web.server.WebServerFactory"})
+    static class OnTomcat {
+
+        @Bean
+        SslHostConfigCustomizer greenlockSslHostConfigCustomizer(
+                ObjectProvider<CertificateSelector> selector, TlsProperties tls, GreenlockClock clock) {
+            return new SslHostConfigCustomizer(
+                    selector::getObject,
+                    tls.getEngine(),
+                    within("tls.handshake-timeout", tls.getHandshakeTimeout(), false, Duration.ofHours(1), "1h"),
+                    within("tls.session-timeout", tls.getSessionTimeout(), true, Duration.ofDays(7), "7d"),
+                    clock.clock());
+        }
+
+        @Bean
+        CertificateSelector greenlockCertificateSelector(
+                ServerCertificates certificates, TlsAlpnChallenges answers, ParkedHandshakes parking) {
+            return new CertificateSelector(certificates, answers, parking);
+        }
+
+        @Bean
+        AcmeChallengeController greenlockChallengeController(HttpChallenges answers) {
+            return new AcmeChallengeController(answers);
+        }
+
+        @Bean
+        HttpsRedirect greenlockHttpsRedirect(
+                ServerCertificates certificates,
+                ServerPorts ports,
+                HttpProperties http,
+                OnDemandProperties onDemand,
+                Environment environment) {
+            Integer port = http.getRedirectPort();
+            // The second is the name since Boot 4.2.
+            boolean framework = Stream.of("server.forward-headers-strategy", "server.request.header.forwarded.strategy")
+                    .anyMatch(key -> environment.getProperty(key, "").strip().equalsIgnoreCase("framework"));
+            return new HttpsRedirect(
+                    certificates,
+                    ports,
+                    new HttpsRedirect.Settings(
+                            port == null ? null : port("redirect-port", port, 1),
+                            framework,
+                            onDemand.getApproverTimeout()));
+        }
+
+        @Bean
+        TomcatServers greenlockTomcatServers(
+                SslHostConfigCustomizer hostConfig,
+                ObjectProvider<AcmeChallengeController> challenges,
+                ObjectProvider<HttpsRedirect> redirect,
+                ServerPorts ports) {
+            return new TomcatServers(
+                    hostConfig,
+                    SingletonSupplier.of(challenges::getObject),
+                    SingletonSupplier.of(redirect::getObject),
+                    ports);
+        }
+    }
+
+    /** Its twin for Boot 3.5 is in greenlock-spring-boot3. */
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass(
+            name = {
+                "org.apache.catalina.startup.Tomcat",
+                "org.springframework.boot.tomcat.servlet.TomcatServletWebServerFactory"
+            })
+    static class OnBoot4 {
+
+        @Bean
+        TomcatFactory.Adapter greenlockTomcatAdapter() {
+            return any -> any instanceof TomcatServletWebServerFactory factory
+                    ? new TomcatFactory(
+                            factory::setProtocol,
+                            customizer -> factory.addConnectorCustomizers(customizer::accept),
+                            factory::addAdditionalConnectors,
+                            factory::addEngineValves)
+                    : null;
+        }
+    }
+}

@@ -1,5 +1,0 @@
-/** Takes over from certbot and Greenlock. Their folders are only ever read. */
-@NullMarked
-package dev.greenlock.internal.files.adopt;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,127 @@
+package dev.greenlock.internal.server.tomcat;
+
+import dev.greenlock.internal.tls.CertificateSelector;
+import dev.greenlock.internal.tls.SslEngineFactory;
+import java.io.IOException;
+import java.net.SocketException;
+import java.nio.channels.SocketChannel;
+import java.util.List;
+import java.util.Objects;
+import org.apache.tomcat.util.collections.SynchronizedStack;
+import org.apache.tomcat.util.net.NioChannel;
+import org.apache.tomcat.util.net.NioEndpoint;
+import org.apache.tomcat.util.net.SSLHostConfig;
+import org.apache.tomcat.util.net.SocketBufferHandler;
+import org.jspecify.annotations.Nullable;
+
+/** Tomcat's NIO endpoint, with {@link ParkingChannel}s where it speaks TLS, and a remedy for a port it cannot bind. */
+final class ParkingNioEndpoint extends NioEndpoint {
+
+    /** What a handshake needs. Replaced as a whole when Tomcat reloads its TLS settings. */
+    record Tls(CertificateSelector selector, SslEngineFactory engines, long handshakeMillis) {}
+
+    private String portProperty = "server.port";
+    private @Nullable SslHostConfigCustomizer customizer;
+    private volatile @Nullable Tls tls;
+
+    void setPortProperty(String portProperty) {
+        this.portProperty = portProperty;
+    }
+
+    void manageWith(SslHostConfigCustomizer customizer) {
+        this.customizer = customizer;
+    }
+
+    Tls tls() {
+        return Objects.requireNonNull(tls);
+    }
+
+    /** Parked handshakes leave a quarter of the connections to known names, and to the CA that they wait for. */
+    int roomForParking() {
+        int connections = getMaxConnections();
+        return connections > 0 ? (int) (3L * connections / 4) : Integer.MAX_VALUE;
+    }
+
+    @Override
+    protected void initServerSocket() throws Exception {
+        try {
+            super.initServerSocket();
+        } catch (SocketException e) {
+            throw BindFailures.explain(portProperty, getAddress(), getPortWithOffset(), e);
+        }
+    }
+
+    /** Tomcat's own version would look for a key store, and log that it uses {@code ~/.keystore}. */
+    @Override
+    protected void createSSLContext(SSLHostConfig hostConfig) {
+        if (customizer == null) {
+            super.createSSLContext(hostConfig);
+        } else if (hostConfig.getHostName().equalsIgnoreCase(getDefaultSSLHostConfigName())) {
+            Tls old = tls;
+            tls = customizer.install(hostConfig, List.copyOf(negotiableProtocols));
+            closeEngines(old);
+        } else {
+            throw SslHostConfigCustomizer.secondHost(hostConfig);
+        }
+    }
+
+    @Override
+    public void unbind() throws Exception {
+        try {
+            super.unbind();
+        } finally {
+            closeEngines(tls);
+        }
+    }
+
+    private static void closeEngines(@Nullable Tls retired) {
+        if (retired != null) {
+            retired.engines().close();
+        }
+    }
+
+    /** Tomcat 10.1 has no narrower place to choose the channel's class. */
+    @Override
+    protected boolean setSocketOptions(SocketChannel socket) {
+        Tls current = tls;
+        if (current == null) {
+            return super.setSocketOptions(socket);
+        }
+        boolean tracked = false;
+        try {
+            NioChannel channel = channel();
+            NioSocketWrapper wrapper = new NioSocketWrapper(channel, this);
+            channel.reset(socket, wrapper);
+            connections.put(socket, wrapper);
+            tracked = true;
+            socket.configureBlocking(false);
+            if (getUnixDomainSocketPath() == null) {
+                socketProperties.setProperties(socket.socket());
+            }
+            wrapper.setReadTimeout(current.handshakeMillis());
+            wrapper.setWriteTimeout(current.handshakeMillis());
+            wrapper.setKeepAliveLeft(getMaxKeepAliveRequests());
+            getPoller().register(wrapper);
+            return true;
+        } catch (IOException | RuntimeException e) {
+            getLog().debug("A connection was lost as it was accepted.", e);
+            if (!tracked) {
+                destroySocket(socket);
+            }
+            return false;
+        }
+    }
+
+    private NioChannel channel() {
+        SynchronizedStack<NioChannel> pool = getNioChannels();
+        NioChannel used = pool == null ? null : pool.pop();
+        if (used != null) {
+            return used;
+        }
+        SocketBufferHandler buffers = new SocketBufferHandler(
+                socketProperties.getAppReadBufSize(),
+                socketProperties.getAppWriteBufSize(),
+                socketProperties.getDirectBuffer());
+        return new ParkingChannel(buffers, this);
+    }
+}

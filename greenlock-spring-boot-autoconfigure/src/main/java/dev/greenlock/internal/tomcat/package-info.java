@@ -1,5 +1,0 @@
-/** Fits the handshake, the plain port and the challenge path into embedded Tomcat 10.1 and 11. */
-@NullMarked
-package dev.greenlock.internal.tomcat;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,129 @@
+package dev.greenlock.internal.autoconfigure.server;
+
+import static dev.greenlock.internal.autoconfigure.server.FakeCertificates.CA;
+import static dev.greenlock.internal.autoconfigure.server.FakeCertificates.CLIENT;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.greenlock.CertifiedKey;
+import dev.greenlock.KeyType;
+import dev.greenlock.testing.HttpReply;
+import dev.greenlock.testing.TlsClient;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Random;
+import java.util.stream.IntStream;
+import javax.net.ssl.SSLParameters;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RestController;
+
+/** Full records and long chains, where an engine's idea of a buffer's size meets Tomcat's. */
+@Tag("handshake")
+class BulkTransferIT {
+
+    private static final String BODY = "0123456789".repeat(10_000);
+
+    @TempDir
+    static Path folder;
+
+    private static ServerApp app;
+
+    @BeforeAll
+    static void start() throws IOException {
+        app = new ServerApp(Bulk.class)
+                .run(
+                        "server.http2.enabled=true",
+                        "server.ssl.client-auth=want",
+                        "server.ssl.trust-certificate="
+                                + Files.writeString(folder.resolve("root.pem"), CA.rootPem())
+                                        .toUri());
+        app.certificates.serve("a.test");
+        app.certificates.serve("127.0.0.1");
+        app.certificates.defaultName = "127.0.0.1";
+    }
+
+    @AfterAll
+    static void stop() {
+        app.close();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"TLSv1.3,HTTP_2", "TLSv1.3,HTTP_1_1", "TLSv1.2,HTTP_2", "TLSv1.2,HTTP_1_1"})
+    void aLargeBodyGoesBothWaysUnchanged(String protocol, HttpClient.Version version) throws Exception {
+        byte[] sent = new byte[2_000_000];
+        new Random(1).nextBytes(sent);
+        HttpResponse<byte[]> response = HttpClient.newBuilder()
+                .sslContext(CLIENT.context())
+                .sslParameters(new SSLParameters(null, new String[] {protocol}))
+                .version(version)
+                .build()
+                .send(
+                        HttpRequest.newBuilder(URI.create("https://127.0.0.1:" + app.https() + "/mirror"))
+                                // Headers near Tomcat's limit leave the least room for the body.
+                                .header("Filler", "x".repeat(7_500))
+                                .timeout(Duration.ofSeconds(90))
+                                .POST(HttpRequest.BodyPublishers.ofByteArray(sent))
+                                .build(),
+                        HttpResponse.BodyHandlers.ofByteArray());
+        assertThat(response.version()).isEqualTo(version);
+        assertThat(response.body()).isEqualTo(sent);
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 1, 200})
+    void aFullFirstRecordArrivesWhateverTheSizeOfTheClientsCertificate(int names) throws IOException {
+        TlsClient client = names == 0 ? CLIENT : CLIENT.clientCertificate(CA.issue(longNames(names)));
+        try (TlsClient.Connection connection = client.protocols("TLSv1.3").connect(app.https(), "a.test")) {
+            HttpReply reply = connection.get("/large");
+            assertThat(reply.body()).isEqualTo(BODY);
+            assertThat(reply.header("Client")).isEqualTo("" + (names > 0));
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"TLSv1.3", "TLSv1.2"})
+    void aChainLongerThanARecordIsServed(String protocol) throws IOException {
+        String[] names = longNames(300);
+        CertifiedKey pair = app.certificates.serve(names[0], CA.issue(KeyType.EC_P256, names));
+        try (TlsClient.Connection connection = CLIENT.protocols(protocol).connect(app.https(), names[0])) {
+            assertThat(connection.chain()).isEqualTo(pair.chain());
+            assertThat(connection.get("/large").body()).isEqualTo(BODY);
+        }
+    }
+
+    private static String[] longNames(int count) {
+        return IntStream.range(0, count)
+                .mapToObj(i -> "n".repeat(55) + i + ".test")
+                .toArray(String[]::new);
+    }
+
+    @RestController
+    static class Bulk {
+
+        @RequestMapping("/mirror")
+        void mirror(HttpServletRequest request, HttpServletResponse response) throws IOException {
+            response.getOutputStream().write(request.getInputStream().readAllBytes());
+        }
+
+        @RequestMapping("/large")
+        String large(HttpServletRequest request, HttpServletResponse response) {
+            response.setHeader(
+                    "Client", "" + (request.getAttribute("jakarta.servlet.request.X509Certificate") != null));
+            return BODY;
+        }
+    }
+}

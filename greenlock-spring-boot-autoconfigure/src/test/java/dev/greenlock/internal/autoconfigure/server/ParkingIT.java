@@ -1,0 +1,233 @@
+package dev.greenlock.internal.autoconfigure.server;
+
+import static dev.greenlock.internal.autoconfigure.server.FakeCertificates.CA;
+import static dev.greenlock.internal.autoconfigure.server.FakeCertificates.CLIENT;
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import dev.greenlock.CertifiedKey;
+import dev.greenlock.testing.HttpReply;
+import dev.greenlock.testing.TlsClient;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.security.cert.X509Certificate;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.RestController;
+
+@Tag("handshake")
+class ParkingIT {
+
+    private static final Duration PATIENCE = Duration.ofSeconds(60);
+    private static final int PLACES = 200;
+
+    private static ExecutorService visitors;
+    private static ServerApp app;
+
+    @BeforeAll
+    static void start() {
+        visitors = Executors.newCachedThreadPool();
+        app = ServerApp.start(
+                "server.tomcat.threads.max=1",
+                "server.tomcat.threads.min-spare=1",
+                "server.tomcat.accept-count=500",
+                "greenlock.tls.handshake-timeout=2m",
+                "greenlock.on-demand.wait=5m",
+                "greenlock.on-demand.max-waiting=" + PLACES);
+        app.certificates.serve("known.test");
+    }
+
+    @AfterAll
+    static void stop() {
+        app.close();
+        visitors.shutdownNow();
+    }
+
+    /** Each of these handshakes returns -2 to Tomcat once, so this also pins that Tomcat then leaves it alone. */
+    @Test
+    void withOneWorkerAFullParkingBlocksNeitherKnownNamesNorTheCaAndAllAreThenServed() throws Exception {
+        app.certificates.order("new.test");
+        List<Future<X509Certificate>> visits = new ArrayList<>();
+        for (int i = 0; i < PLACES; i++) {
+            visits.add(visit(app, CLIENT.protocols(i % 2 == 0 ? "TLSv1.3" : "TLSv1.2"), "new.test"));
+        }
+        awaitParked(app, PLACES);
+
+        assertThatThrownBy(() -> CLIENT.connect(app.https(), "new.test")).hasMessageContaining("internal_error");
+        assertThatThrownBy(() -> CLIENT.connect(app.https(), "denied.test")).hasMessageContaining("unrecognized_name");
+        assertThat(CLIENT.get(app.https(), "known.test", "/").body()).isEqualTo("https /");
+        app.certificates.httpAnswers.put("token", "answer");
+        assertThat(HttpReply.get(app.http(), "new.test", "/.well-known/acme-challenge/token")
+                        .body())
+                .isEqualTo("answer");
+        CertifiedKey challenge = CA.issue("new.test");
+        CompletableFuture<Optional<CertifiedKey>> storeRead = new CompletableFuture<>();
+        app.certificates.alpnAnswers.put("new.test", storeRead);
+        Future<X509Certificate> ca =
+                visitors.submit(() -> CLIENT.alpn("acme-tls/1").certificate(app.https(), "new.test"));
+        await().atMost(PATIENCE).until(() -> storeRead.getNumberOfDependents() > 0);
+        storeRead.complete(Optional.of(challenge));
+        assertThat(ca.get(60, SECONDS)).isEqualTo(challenge.chain().get(0));
+        assertThat(app.parked()).isEqualTo(PLACES);
+
+        CertifiedKey issued = app.certificates.serve("new.test");
+        for (Future<X509Certificate> visit : visits) {
+            assertThat(visit.get(120, SECONDS)).isEqualTo(issued.chain().get(0));
+        }
+        assertThat(app.parked()).isZero();
+    }
+
+    @Test
+    void aNameDeniedWhileItsVisitorWaitsGetsAnAlert() {
+        app.certificates.order("later-denied.test");
+        Future<X509Certificate> visit = visit(app, CLIENT, "later-denied.test");
+        awaitParked(app, 1);
+        app.certificates.deny("later-denied.test");
+        assertThatThrownBy(() -> visit.get(60, SECONDS)).hasMessageContaining("unrecognized_name");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aClientThatLeavesFreesItsPlaceAndTheOrderGoesOn(boolean reset) throws Exception {
+        String name = "left-" + reset + ".test";
+        app.certificates.order(name);
+        Socket socket = new Socket(InetAddress.getLoopbackAddress(), app.https());
+        socket.setSoLinger(reset, 0);
+        visitors.submit(() -> CLIENT.connect(socket, name));
+        Future<X509Certificate> patient = visit(app, CLIENT, name);
+        awaitParked(app, 2);
+        socket.close();
+        awaitParked(app, 1);
+        CertifiedKey issued = app.certificates.serve(name);
+        assertThat(patient.get(60, SECONDS)).isEqualTo(issued.chain().get(0));
+    }
+
+    @Test
+    void aClientWithoutSniWaitsForTheDefaultName() throws Exception {
+        app.certificates.defaultName = "default.test";
+        app.certificates.order("default.test");
+        Future<X509Certificate> visit = visit(app, CLIENT.sni(null), "default.test");
+        awaitParked(app, 1);
+        CertifiedKey issued = app.certificates.serve("default.test");
+        assertThat(visit.get(60, SECONDS)).isEqualTo(issued.chain().get(0));
+        assertThat(app.certificates.lastLocalAddress).isEqualTo("127.0.0.1");
+    }
+
+    @Test
+    void aCertificateThatArrivesJustAsItsVisitorParksIsNotMissed() throws Exception {
+        try (ServerApp busy = ServerApp.start("greenlock.on-demand.wait=5m")) {
+            CertifiedKey pair = CA.issue("stored.test");
+            busy.certificates.stored.put("stored.test", pair);
+            for (int round = 0; round < 15; round++) {
+                List<Future<X509Certificate>> visits = new ArrayList<>();
+                for (int i = 0; i < 8; i++) {
+                    visits.add(visit(busy, CLIENT.protocols(i % 2 == 0 ? "TLSv1.3" : "TLSv1.2"), "stored.test"));
+                }
+                for (Future<X509Certificate> visit : visits) {
+                    assertThat(visit.get(60, SECONDS)).isEqualTo(pair.chain().get(0));
+                }
+            }
+            awaitParked(busy, 0);
+        }
+    }
+
+    @Test
+    void whenTheWaitRunsOutTheVisitorGetsAnAlert() {
+        try (ServerApp hasty = ServerApp.start("greenlock.on-demand.wait=200ms")) {
+            hasty.certificates.order("slow.test");
+            assertThatThrownBy(() -> CLIENT.connect(hasty.https(), "slow.test")).hasMessageContaining("internal_error");
+            awaitParked(hasty, 0);
+        }
+    }
+
+    @Test
+    void parkedHandshakesLeaveConnectionsForKnownNames() throws IOException {
+        try (ServerApp small = ServerApp.start("server.tomcat.max-connections=4", "greenlock.on-demand.wait=5m")) {
+            small.certificates.serve("known.test");
+            small.certificates.order("slow.test");
+            for (int i = 0; i < 3; i++) {
+                visit(small, CLIENT, "slow.test");
+            }
+            awaitParked(small, 3);
+            assertThatThrownBy(() -> CLIENT.connect(small.https(), "slow.test")).hasMessageContaining("internal_error");
+            assertThat(CLIENT.get(small.https(), "known.test", "/").status()).isEqualTo(200);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"graceful", "immediate"})
+    void shutdownDoesNotWaitForParkedHandshakes(String shutdown) throws Exception {
+        ServerApp closing = ServerApp.start(
+                "server.shutdown=" + shutdown,
+                "greenlock.on-demand.wait=1h",
+                "spring.lifecycle.timeout-per-shutdown-phase=1h");
+        closing.certificates.order("slow.test");
+        Future<X509Certificate> visit = visit(closing, CLIENT, "slow.test");
+        awaitParked(closing, 1);
+        visitors.submit(closing::close).get(60, SECONDS);
+        assertThatThrownBy(() -> visit.get(60, SECONDS)).hasCauseInstanceOf(IOException.class);
+    }
+
+    @RestController
+    static class Slow {
+        final CompletableFuture<Boolean> entered = new CompletableFuture<>();
+        final CompletableFuture<Boolean> mayFinish = new CompletableFuture<>();
+
+        @GetMapping("/slow")
+        String slow() {
+            entered.complete(true);
+            mayFinish.join();
+            return "finished";
+        }
+    }
+
+    @Test
+    void gracefulShutdownLetsARequestInFlightFinish() throws Exception {
+        ServerApp closing = new ServerApp(Slow.class).run("server.shutdown=graceful");
+        closing.certificates.serve("known.test");
+        Slow slow = closing.context.getBean(Slow.class);
+        int port = closing.https();
+        Future<String> body =
+                visitors.submit(() -> CLIENT.get(port, "known.test", "/slow").body());
+        slow.entered.get(60, SECONDS);
+
+        Future<?> closed = visitors.submit(closing::close);
+        await().atMost(PATIENCE)
+                .untilAsserted(() -> assertThatThrownBy(() -> CLIENT.get(port, "known.test", "/"))
+                        .isInstanceOf(IOException.class));
+        slow.mayFinish.complete(true);
+
+        assertThat(body.get(60, SECONDS)).isEqualTo("finished");
+        closed.get(60, SECONDS);
+    }
+
+    private static Future<X509Certificate> visit(ServerApp server, TlsClient client, String name) {
+        int port = server.https();
+        return visitors.submit(() -> {
+            try (TlsClient.Connection connection = client.connect(port, name)) {
+                assertThat(connection.get("/first").body()).isEqualTo("https /first");
+                return connection.certificate();
+            }
+        });
+    }
+
+    private static void awaitParked(ServerApp server, int count) {
+        await().atMost(PATIENCE).until(server::parked, parked -> parked == count);
+    }
+}

@@ -1,0 +1,256 @@
+package dev.greenlock.internal.autoconfigure.server;
+
+import static dev.greenlock.internal.autoconfigure.server.FakeCertificates.CLIENT;
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
+
+import dev.greenlock.testing.HttpReply;
+import jakarta.servlet.Filter;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.boot.SpringBootVersion;
+import org.springframework.context.annotation.Bean;
+import org.springframework.security.config.annotation.web.builders.HttpSecurity;
+import org.springframework.security.config.annotation.web.configuration.EnableWebSecurity;
+import org.springframework.security.web.SecurityFilterChain;
+
+class PlainPortIT {
+
+    private static final String CHALLENGE = "/.well-known/acme-challenge/";
+
+    private static ServerApp app;
+
+    @EnableWebSecurity
+    static class Hostile {
+
+        @Bean
+        SecurityFilterChain denyAll(HttpSecurity http) throws Exception {
+            return http.authorizeHttpRequests(requests -> requests.anyRequest().denyAll())
+                    .build();
+        }
+
+        @Bean
+        Filter refuseAll() {
+            return (request, response, chain) -> ((HttpServletResponse) response).setStatus(418);
+        }
+    }
+
+    @BeforeAll
+    static void start() {
+        app = new ServerApp(Hostile.class)
+                .run(
+                        ServerApp.ALSO + "=SecurityFilter",
+                        "server.servlet.context-path=/app",
+                        "spring.mvc.servlet.path=/mvc",
+                        "server.tomcat.threads.max=2",
+                        "server.tomcat.threads.min-spare=1",
+                        "server.tomcat.relaxed-query-chars=|",
+                        "greenlock.on-demand.approver-timeout=5m");
+        app.certificates.serve("a.test");
+        app.certificates.serve("::1");
+        app.certificates.httpAnswers.put("to-ken_1", "to-ken_1.thumb");
+    }
+
+    @AfterAll
+    static void stop() {
+        app.close();
+    }
+
+    @Test
+    void challengesPassSecurityFiltersAndPathsOnBothPorts() throws IOException {
+        assertThat(CLIENT.get(app.https(), "a.test", "/app/mvc/page").status()).isEqualTo(403);
+        assertThat(HttpReply.get(app.http(), "unknown.test", CHALLENGE + "to-ken_1")
+                        .body())
+                .isEqualTo("to-ken_1.thumb");
+        assertThat(CLIENT.get(app.https(), "a.test", CHALLENGE + "to-ken_1").body())
+                .isEqualTo("to-ken_1.thumb");
+        assertThat(send("HEAD", "a.test", CHALLENGE + "to-ken_1").header("Content-Length"))
+                .isEqualTo("14");
+        assertThat(send("POST", "a.test", CHALLENGE + "to-ken_1").status()).isEqualTo(405);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"", "../x", "a/b", "a%0d%0a", "a.b", "a;b"})
+    void whatIsNoTokenIsNotLookedUp(String token) throws IOException {
+        app.certificates.httpAnswers.put(token, "found");
+        assertThat(send("GET", "a.test", CHALLENGE + token).status()).isEqualTo(404);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "/",
+                "/app",
+                "/app/mvc/x?y=1&y=%202+3",
+                "//other.test/x",
+                "/a/../b/./c;p=1",
+                "/%C3%A9%0d%0aX:%20y?%0a",
+                "/a?",
+                "/a?b|c?d"
+            })
+    void theRedirectKeepsPathAndQueryExactly(String target) throws IOException {
+        HttpReply reply = send("GET", "a.test", target);
+        assertThat(reply.status()).isEqualTo(301);
+        assertThat(reply.header("Location")).isEqualTo("https://a.test" + target);
+    }
+
+    @Test
+    void overHttpsTheBareContextPathStillGetsItsSlash() throws IOException {
+        HttpReply reply = CLIENT.get(app.https(), "a.test", "/app?q=1");
+        assertThat(reply.status()).isEqualTo(302);
+        assertThat(reply.header("Location")).endsWith("/app/?q=1");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"HEAD,301", "POST,308", "PUT,308", "DELETE,308"})
+    void otherMethodsAreKept(String method, int status) throws IOException {
+        assertThat(send(method, "a.test", "/x").status()).isEqualTo(status);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "A.Test,a.test",
+        "a.test.,a.test",
+        "a.test:80,a.test:PORT",
+        "A.TEST.:8080,a.test:PORT",
+        "[0:0::1],[::1]",
+        "[::1]:81,[::1]:PORT"
+    })
+    void theHostIsCleanedAndItsPortDecidesTheTargets(String host, String expected) throws IOException {
+        assertThat(send("GET", host, "/").header("Location"))
+                .isEqualTo("https://" + expected.replace("PORT", "" + app.https()) + "/");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "other.test,404",
+        "a.test.other.test,404",
+        "a.test@other.test,400",
+        "other.test/a.test,400",
+        "a_b.test,400",
+        "*.a.test,400",
+        "'',400"
+    })
+    void aHostThatIsNotOursIsNotRedirected(String host, int status) throws IOException {
+        for (String target : List.of("/", "/app")) {
+            HttpReply reply = send("GET", host, target);
+            assertThat(reply.status()).isEqualTo(status);
+            assertThat(reply.header("Location")).isNull();
+        }
+    }
+
+    @Test
+    void aRequestWithoutAHostOrWithABadPathIsRefused() throws IOException {
+        assertThat(HttpReply.send(app.http(), "GET / HTTP/1.0\r\n\r\n").status())
+                .isEqualTo(400);
+        assertThat(send("GET", "a.test", "/app/%zz").status()).isEqualTo(400);
+    }
+
+    @Test
+    void forwardedHeadersCountForNothingUnlessTheApplicationTrustsThem() throws IOException {
+        HttpReply reply =
+                HttpReply.get(app.http(), "a.test", "/", "X-Forwarded-Proto: https", "X-Forwarded-Host: other.test");
+        assertThat(reply.header("Location")).isEqualTo("https://a.test/");
+    }
+
+    @Test
+    void hostsThatKeepTheApproverBusyLeaveWorkersForChallenges() throws Exception {
+        CompletableFuture<Boolean> approver = new CompletableFuture<>();
+        app.certificates.approvals.put("slow.test", approver);
+        ExecutorService visitors = Executors.newCachedThreadPool();
+        try {
+            List<Future<HttpReply>> visits = new ArrayList<>();
+            for (int i = 0; i < 20; i++) {
+                visits.add(visitors.submit(() -> send("GET", "slow.test", "/")));
+            }
+            await().atMost(Duration.ofSeconds(60))
+                    .until(() -> visits.stream().filter(Future::isDone).count() == 16);
+            assertThat(send("GET", "slow.test", CHALLENGE + "to-ken_1").status())
+                    .isEqualTo(200);
+            assertThat(send("GET", "a.test", "/").status()).isEqualTo(301);
+            approver.complete(true);
+            List<Integer> statuses = new ArrayList<>();
+            for (Future<HttpReply> visit : visits) {
+                statuses.add(visit.get(60, SECONDS).status());
+            }
+            assertThat(statuses)
+                    .containsOnly(301, 503)
+                    .filteredOn(status -> status == 301)
+                    .hasSize(4);
+            assertThat(app.certificates.visited).isEmpty();
+        } finally {
+            visitors.shutdownNow();
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "server.forward-headers-strategy=native",
+                "server.forward-headers-strategy=framework",
+                "server.request.header.forwarded.strategy=framework"
+            })
+    void behindAProxyThatSaysHttpsThereIsNoLoop(String strategy) throws IOException {
+        assumeFalse(strategy.startsWith("server.request")
+                && SpringBootVersion.getVersion().startsWith("3."));
+        try (ServerApp proxied = ServerApp.start(strategy)) {
+            proxied.certificates.serve("a.test");
+            int port = proxied.http();
+            assertThat(HttpReply.get(port, "a.test", "/x", "X-Forwarded-Proto: https")
+                            .body())
+                    .isEqualTo("https /x");
+            assertThat(HttpReply.get(port, "backend:8080", "/x", "X-Forwarded-Proto: http", "X-Forwarded-Host: a.test")
+                            .header("Location"))
+                    .isEqualTo("https://a.test/x");
+            assertThat(HttpReply.get(port, "a.test", "/x", "X-Forwarded-Proto: http", "X-Forwarded-Host: other.test")
+                            .status())
+                    .isEqualTo(404);
+            assertThat(HttpReply.get(port, "a.test", "/x", "Forwarded: for=192.0.2.1;proto=https, proto=http")
+                            .status())
+                    .isEqualTo(strategy.endsWith("native") ? 301 : 200);
+        }
+    }
+
+    @Test
+    void theRedirectPortOverridesAndAnApproverThatHangsGetsA503() throws IOException {
+        try (ServerApp mapped =
+                ServerApp.start("greenlock.http.redirect-port=8443", "greenlock.on-demand.approver-timeout=100ms")) {
+            mapped.certificates.serve("a.test");
+            mapped.certificates.approvals.put("slow.test", new CompletableFuture<>());
+            assertThat(HttpReply.get(mapped.http(), "a.test", "/").header("Location"))
+                    .isEqualTo("https://a.test:8443/");
+            assertThat(HttpReply.get(mapped.http(), "slow.test", "/").status()).isEqualTo(503);
+        }
+    }
+
+    @Test
+    void withoutTheRedirectRequestsReachTheApplication() throws IOException {
+        try (ServerApp open = ServerApp.start("greenlock.http.redirect=false", "server.server-header=mine")) {
+            open.certificates.httpAnswers.put("t", "answer");
+            HttpReply reply = HttpReply.get(open.http(), "any.test", "/x");
+            assertThat(reply.body()).isEqualTo("http /x");
+            assertThat(reply.header("Server")).isEqualTo("mine");
+            assertThat(HttpReply.get(open.http(), "any.test", CHALLENGE + "t").body())
+                    .isEqualTo("answer");
+        }
+    }
+
+    private static HttpReply send(String method, String host, String target) throws IOException {
+        return HttpReply.send(app.http(), HttpReply.request(method, host, target));
+    }
+}

@@ -1,0 +1,46 @@
+package dev.greenlock.internal.server.tomcat;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.greenlock.internal.support.SettingException;
+import java.net.BindException;
+import org.junit.jupiter.api.Test;
+
+/** A refusal cannot be had on demand: root, and many containers, may bind any port. */
+class BindFailuresTest {
+
+    @Test
+    void aRefusedPort80GetsSetcapMappingAndTlsAlpn() {
+        SettingException error = explain("greenlock.http.port", 80, "Permission denied");
+        assertThat(error.problem()).isEqualTo("Port 80 (greenlock.http.port) could not be opened: Permission denied.");
+        assertThat(error.remedy())
+                .contains(
+                        "setcap cap_net_bind_service=+ep " + System.getProperty("java.home"),
+                        "-p 80:8080",
+                        "tls-alpn-01")
+                .doesNotContain("Stop the program");
+    }
+
+    @Test
+    void aRefusedPort443GetsSetcapAndMapping() {
+        assertThat(explain("server.port", 443, "Permission denied").remedy()).contains("setcap", "-p 443:8443");
+    }
+
+    @Test
+    void aReasonInAnotherLanguageGetsEveryRemedy() {
+        assertThat(explain("server.port", 443, "Keine Berechtigung").remedy())
+                .contains("Stop the program", "setcap", "-p 443:8443");
+    }
+
+    @Test
+    void aForeignAddressNamesTheAddressProperty() {
+        String reason = "Cannot assign requested address";
+        assertThat(explain("greenlock.http.port", 80, reason).remedy()).startsWith("Set server.address ");
+        assertThat(explain("management.server.port", 9000, reason).remedy())
+                .startsWith("Set management.server.address ");
+    }
+
+    private static SettingException explain(String property, int port, String reason) {
+        return BindFailures.explain(property, null, port, new BindException(reason));
+    }
+}
