@@ -39,7 +39,7 @@ import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 
 @ExtendWith(OutputCaptureExtension.class)
-class SecretsTest {
+class SecretsIT {
 
     private static final TestCertificates CA = new TestCertificates();
     private static final CertifiedKey PAIR = CA.issue("files.test");

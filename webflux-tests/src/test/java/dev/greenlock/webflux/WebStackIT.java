@@ -32,7 +32,7 @@ import reactor.core.publisher.Mono;
 
 /** The real starter beside spring-boot-starter-webflux. */
 @ExtendWith(OutputCaptureExtension.class)
-class WebStackTest {
+class WebStackIT {
 
     private static final String STARTER = "greenlock-spring-boot-starter-webflux";
 
