@@ -52,8 +52,7 @@ class FaultProxyIT {
 
     @BeforeEach
     void prepare() throws IOException {
-        proxy.reset();
-        proxy.forgetRequests();
+        proxy.startAfresh();
         logged = pebble.log().length();
         http = HttpClient.newBuilder()
                 .sslContext(
@@ -129,6 +128,18 @@ class FaultProxyIT {
 
         assertThat(held).allMatch(answer -> join(answer).statusCode() == 415);
         assertThat(ordersAtPebble()).isEqualTo(2);
+    }
+
+    @Test
+    void startingAfreshWaitsForWhatWasStillOnItsWay() {
+        proxy.on().hang();
+        order();
+        soon().until(() -> proxy.requests().size() == 1);
+
+        proxy.startAfresh();
+
+        assertThat(ordersAtPebble()).isOne();
+        assertThat(proxy.requests()).isEmpty();
     }
 
     /** Lower bounds only, which a busy machine cannot break. */

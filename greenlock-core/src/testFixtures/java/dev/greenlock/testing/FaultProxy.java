@@ -13,8 +13,9 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -38,7 +39,10 @@ public final class FaultProxy implements AutoCloseable {
     private final SSLContext tls;
     private final ProxyUpstream upstream;
     private final ServerSocket listener = new ServerSocket();
-    private final Set<Socket> clients = ConcurrentHashMap.newKeySet();
+
+    /** Each open connection, and the end of the thread that serves it. */
+    private final Map<Socket, CompletableFuture<Boolean>> clients = new ConcurrentHashMap<>();
+
     private final ExecutorService threads = Executors.newCachedThreadPool(task -> {
         Thread thread = new Thread(task, "fault-proxy");
         thread.setDaemon(true);
@@ -97,6 +101,19 @@ public final class FaultProxy implements AutoCloseable {
         requests.clear();
     }
 
+    /**
+     * For the next test on a shared Pebble: resets, closes every connection and forgets the requests. Returns once
+     * nothing that an earlier client sent can still reach Pebble.
+     */
+    public void startAfresh() {
+        reset();
+        clients.forEach((client, served) -> {
+            abort(client);
+            served.join();
+        });
+        forgetRequests();
+    }
+
     private synchronized void install(ProxyFault fault) {
         faults.add(fault);
     }
@@ -106,7 +123,7 @@ public final class FaultProxy implements AutoCloseable {
             for (int count = 1; ; count++) {
                 Socket client = listener.accept();
                 int connection = count;
-                clients.add(client);
+                clients.put(client, new CompletableFuture<>());
                 threads.execute(() -> serve(client, connection));
             }
         } catch (IOException | RejectedExecutionException e) {
@@ -114,7 +131,7 @@ public final class FaultProxy implements AutoCloseable {
                 throw new IllegalStateException("The proxy stopped accepting connections.", e);
             }
         } finally {
-            clients.forEach(this::abort);
+            clients.keySet().forEach(FaultProxy::abort);
         }
     }
 
@@ -142,6 +159,7 @@ public final class FaultProxy implements AutoCloseable {
             // The client left, a fault dropped it, or the proxy is closing.
         } finally {
             abort(client);
+            Optional.ofNullable(clients.remove(client)).ifPresent(served -> served.complete(true));
         }
     }
 
@@ -171,8 +189,7 @@ public final class FaultProxy implements AutoCloseable {
     }
 
     /** Closes with a TCP reset. */
-    private void abort(Socket client) {
-        clients.remove(client);
+    private static void abort(Socket client) {
         try (client) {
             client.setSoLinger(true, 0);
         } catch (IOException closedAlready) {
@@ -187,7 +204,7 @@ public final class FaultProxy implements AutoCloseable {
             listener.close();
             upstream.close();
             threads.shutdownNow();
-            clients.forEach(this::abort);
+            clients.keySet().forEach(FaultProxy::abort);
             // The port stays open until the thread that accepts has left it.
             threads.awaitTermination(1, TimeUnit.MINUTES);
         } catch (IOException e) {

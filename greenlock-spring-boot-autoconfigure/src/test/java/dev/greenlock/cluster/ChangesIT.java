@@ -40,6 +40,8 @@ class ChangesIT extends SharedStoreFlow {
         reader = start(node(readerStore).domains("own.test"));
         get(writer, "shop-unvisited.test");
         assertThat(get(reader, "shop.test")).isEqualTo(get(writer, "shop.test"));
+        // Loading a site starts a look at it, which would find a test's change without being told.
+        soon().until(() -> readerStore.calls().stream().anyMatch(call -> call.matches("write .*/due/.*_shop.test")));
     }
 
     @Test

@@ -136,14 +136,13 @@ class AuthoritiesIT extends PebbleFlow {
             builder.properties(
                     "greenlock.acme.fallbacks[2].server=" + last.directory(),
                     "greenlock.acme.fallbacks[2].trust-certificate=" + last.rootFile());
-            first.faults()
-                    .reply(ProblemReply.of(500, "serverInternal", "oops")
-                            .on(RequestKind.NEW_ORDER)
-                            .times(1));
+            first.faults().reply(ProblemReply.of(500, "serverInternal", "oops").on(RequestKind.NEW_ORDER));
             try (TestApp app = builder.start()) {
+                app.awaitEvent(Issued.class, "a.test");
                 assertThat(served(app, "a.test").issuer()).contains("Pebble");
                 assertThat(last.requests()).isEmpty();
 
+                first.faults().reset();
                 join(app.greenlock().renew(RenewalQuery.all().forced()));
 
                 assertThat(TlsClient.trusting(first.root())

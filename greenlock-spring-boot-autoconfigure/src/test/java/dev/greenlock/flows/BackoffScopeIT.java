@@ -57,15 +57,13 @@ class BackoffScopeIT extends LocalCaFlow {
 
     @Test
     void theFirstRefusalAfterAnOutageWaitsAMinute() {
-        ca.faults()
-                .reply(ProblemReply.of(503, "serverInternal", "busy")
-                        .on(RequestKind.NEW_ORDER)
-                        .times(3))
-                .failValidation("a.test", null);
+        ca.faults().reply(ProblemReply.of(503, "serverInternal", "busy").on(RequestKind.NEW_ORDER));
         try (TestApp app = builder.domains("a.test").start()) {
-            for (int failures = 1; failures <= 3; failures++) {
-                passBackoff(app, "a.test", failures);
-            }
+            passBackoff(app, "a.test", 1);
+            passBackoff(app, "a.test", 2);
+            assertThat(awaitFailure(app, "a.test", 3).message()).contains("busy");
+            ca.faults().reset().failValidation("a.test", null);
+            passBackoff(app, "a.test", 3);
 
             Failed refusal = app.awaitEvents(Failed.class, "a.test", 4).get(3);
 

@@ -149,15 +149,16 @@ class CaFaultsIT extends LocalCaFlow {
     void aRevocationWhoseReplacementFailsIsMadeGoodAfterARestart() {
         try (TestApp app = builder.domains("a.test").start()) {
             inService(app, "a.test");
-            ca.faults()
-                    .reply(ProblemReply.of(500, "serverInternal", "oops")
-                            .on(RequestKind.NEW_ORDER)
-                            .times(1));
+            ca.faults().reply(ProblemReply.of(500, "serverInternal", "oops").on(RequestKind.NEW_ORDER));
 
             assertThat(app.greenlock().revoke("a.test", RevocationReason.KEY_COMPROMISE))
-                    .failsWithin(TestApp.PATIENCE);
+                    .failsWithin(TestApp.PATIENCE)
+                    .withThrowableThat()
+                    .withMessageContaining("oops");
             assertThat(ca.revocations()).containsValue(CRLReason.KEY_COMPROMISE);
         }
+        assertThat(ca.issued()).hasSize(1);
+        ca.faults().reset();
         try (TestApp app = builder.start()) {
             soon().until(() -> !ca.revocations()
                     .containsKey(inService(app, "a.test").chain().get(0)));

@@ -1,6 +1,7 @@
 package dev.greenlock.flows;
 
 import static dev.greenlock.testing.Eventually.join;
+import static dev.greenlock.testing.Eventually.soon;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -13,6 +14,7 @@ import dev.greenlock.spi.HttpChallengePublisher;
 import dev.greenlock.testing.FreePorts;
 import dev.greenlock.testing.TestApp;
 import dev.greenlock.testing.TestCertificates;
+import dev.greenlock.testing.WatchedStore;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -55,6 +57,9 @@ class ChallengeTypesIT extends PebbleFlow {
         try (TestApp app = builder.start()) {
             app.awaitEvent(Issued.class, "a.test");
             assertThat(orders()).isEqualTo(2);
+            // The event comes before what worked is written down.
+            soon().until(() ->
+                    new WatchedStore(store).keys().stream().anyMatch(key -> key.endsWith("attempts/a.test")));
         }
         try (TestApp app = builder.start()) {
             assertThat(join(app.greenlock().renew(RenewalQuery.all().forced())))

@@ -24,6 +24,7 @@ import dev.greenlock.SiteStatus.Origin;
 import dev.greenlock.internal.pem.Keys;
 import dev.greenlock.internal.pem.Pem;
 import dev.greenlock.spi.CertificateStore;
+import dev.greenlock.testing.AcmeEndpoint;
 import dev.greenlock.testing.MovableClock;
 import dev.greenlock.testing.TestApp;
 import dev.greenlock.testing.WatchedStore;
@@ -77,11 +78,13 @@ class GreenlockBeanIT extends PebbleFlow {
                 .start()) {
             CertificateInfo first =
                     join(app.greenlock().get("tenant.test")).orElseThrow().info();
+            pebble.proxy().on(AcmeEndpoint.NEW_ORDER).hang();
             clock.moveTo(first.notAfter().minus(Duration.ofDays(1)));
 
             assertThat(app.greenlock().get("tenant.test"))
                     .isCompletedWithValueMatching(
                             stale -> stale.orElseThrow().info().equals(first));
+            pebble.proxy().reset();
             app.awaitEvent(Renewed.class, "tenant.test");
         }
     }

@@ -64,11 +64,11 @@ class LimitsIT extends LocalCaFlow {
         ca.faults().failValidation("a.test", null);
         try (TestApp app = builder.domains("a.test").start()) {
             passBackoff(app, "a.test", 1);
-            Failed second = app.awaitEvents(Failed.class, "a.test", 2).get(1);
+            Failed second = awaitFailure(app, "a.test", 2);
             assertThat(second.nextAttempt().orElseThrow())
                     .isAfter(clock.instant().plus(Duration.ofMinutes(50)));
             assertThat(failedValidations()).isEqualTo(3);
-            soon().until(() -> app.greenlock().status().get(0).nextAttempt().equals(second.nextAttempt()));
+            assertThat(app.greenlock().status().get(0).nextAttempt()).isEqualTo(second.nextAttempt());
         }
         ca.faults().reset();
         try (TestApp app = builder.start()) {
@@ -83,7 +83,7 @@ class LimitsIT extends LocalCaFlow {
         String last = "";
         for (int start = 0; start < 5; start++) {
             try (TestApp app = builder.start()) {
-                last = app.awaitEvent(Failed.class, "a.test").message();
+                last = awaitFailure(app, "a.test", 1).message();
             }
             clock.advance(Duration.ofMinutes(10));
         }
@@ -247,15 +247,16 @@ class LimitsIT extends LocalCaFlow {
 
     @Test
     void anOutageDoesNotUseTheOrderBudgetUp() {
-        ca.faults()
-                .reply(ProblemReply.of(500, "serverInternal", "oops")
-                        .on(RequestKind.NEW_ORDER)
-                        .times(3));
+        ca.faults().reply(ProblemReply.of(500, "serverInternal", "oops").on(RequestKind.NEW_ORDER));
         try (TestApp app = builder.domains("a.test")
                 .properties("greenlock.acme.limits.orders=2")
                 .start()) {
             for (int failures = 1; failures <= 3; failures++) {
-                assertThat(passBackoff(app, "a.test", failures).message()).contains("oops");
+                assertThat(awaitFailure(app, "a.test", failures).message()).contains("oops");
+                if (failures == 3) {
+                    ca.faults().reset();
+                }
+                passBackoff(app, "a.test", failures);
             }
 
             app.awaitEvent(Issued.class, "a.test");

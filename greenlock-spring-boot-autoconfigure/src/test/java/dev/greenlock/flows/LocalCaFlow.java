@@ -10,6 +10,7 @@ import dev.greenlock.localca.RequestKind;
 import dev.greenlock.testing.MovableClock;
 import dev.greenlock.testing.TestApp;
 import java.nio.file.Path;
+import java.time.Instant;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.io.TempDir;
@@ -52,13 +53,25 @@ abstract class LocalCaFlow {
                 .count();
     }
 
-    /** Waits for the site's next failure after the given number, and moves the clock to the attempt after it. */
-    Failed passBackoff(TestApp app, String name, int failures) {
-        Failed failed = app.awaitEvents(Failed.class, name, failures).get(failures - 1);
+    /** The site's failure with this number, once it is stored too: the event comes first. */
+    static Failed awaitFailure(TestApp app, String name, int number) {
+        Failed failed = app.awaitEvents(Failed.class, name, number).get(number - 1);
+        Instant next = failed.nextAttempt().orElseThrow();
+        // The clock runs, so a short back-off may have ended already, in another failure.
         soon().until(() -> app.greenlock().status().stream()
-                .anyMatch(site ->
-                        site.subject().equals(name) && site.nextAttempt().equals(failed.nextAttempt())));
-        clock.moveTo(failed.nextAttempt().orElseThrow().plusSeconds(2));
+                .filter(site -> site.subject().equals(name))
+                .flatMap(site -> site.nextAttempt().stream())
+                .anyMatch(stored -> !stored.isBefore(next)));
+        return failed;
+    }
+
+    /** Waits for the site's failure with this number, and moves the clock on to the attempt after it. */
+    Failed passBackoff(TestApp app, String name, int number) {
+        Failed failed = awaitFailure(app, name, number);
+        Instant due = failed.nextAttempt().orElseThrow().plusSeconds(2);
+        if (due.isAfter(clock.instant())) {
+            clock.moveTo(due);
+        }
         return failed;
     }
 }

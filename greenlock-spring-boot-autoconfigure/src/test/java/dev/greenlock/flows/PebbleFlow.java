@@ -43,8 +43,7 @@ abstract class PebbleFlow {
 
     @BeforeEach
     void prepare() {
-        pebble.proxy().reset();
-        pebble.proxy().forgetRequests();
+        pebble.proxy().startAfresh();
         builder = TestApp.builder(store).ca(pebble);
         ordersBefore = pebble.orders();
         accountsBefore = pebble.accounts();

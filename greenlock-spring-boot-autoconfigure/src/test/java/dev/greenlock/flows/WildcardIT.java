@@ -68,6 +68,7 @@ class WildcardIT {
 
     @BeforeEach
     void prepare() {
+        pebble.proxy().startAfresh();
         builder = TestApp.builder(store).ca(pebble).properties(knot.propertyValues());
         ordersBefore = pebble.orders();
     }

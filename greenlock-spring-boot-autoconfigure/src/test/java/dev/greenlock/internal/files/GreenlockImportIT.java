@@ -15,6 +15,8 @@ import dev.greenlock.internal.acme.CaSettings;
 import dev.greenlock.internal.pem.Keys;
 import dev.greenlock.localca.LocalCa;
 import dev.greenlock.localca.PlacedOrder;
+import dev.greenlock.localca.ProblemReply;
+import dev.greenlock.localca.RequestKind;
 import dev.greenlock.testing.MovableClock;
 import dev.greenlock.testing.OtherCa;
 import dev.greenlock.testing.TestApp;
@@ -134,11 +136,13 @@ class GreenlockImportIT {
                 .start()) {
             pair = trees.write(node.greenlock().get("leaked.test").join().orElseThrow());
         }
-        ca.faults().failValidation("leaked.test", null);
+        // Not a failed validation: those have a budget, which a renewal in the background could use up.
+        ca.faults()
+                .reply(ProblemReply.of(400, "rejectedIdentifier", "not today").on(RequestKind.NEW_ORDER));
         try (TestApp app = builder.start()) {
             assertThat(served(app, "leaked.test")).isEqualTo(pair.chain().get(0));
             var revoking = app.greenlock().revoke("leaked.test", RevocationReason.KEY_COMPROMISE);
-            assertThatThrownBy(revoking::join).hasMessageContaining("validation of leaked.test failed");
+            assertThatThrownBy(revoking::join).hasMessageContaining("not today");
             assertThat(ca.revocations()).containsKey(pair.chain().get(0));
         }
         ca.faults()
