@@ -27,9 +27,9 @@ record AccountResource(CaContext ca) {
             if (!ca.settings().externalAccounts().isEmpty()) {
                 checkBinding(json, request.key());
             }
-            return show(
-                    201,
-                    ca.accounts().save(new Account(Encoding.newId(), request.key(), contacts(json), true, ca.now())));
+            Account account = new Account(Encoding.newId(), request.key(), contacts(json), true, ca.now());
+            ca.limiter().admitAccount();
+            return show(201, ca.accounts().save(account));
         }
     }
 
@@ -71,6 +71,13 @@ record AccountResource(CaContext ca) {
             }
             return show(200, ca.accounts().save(account.withKey(newKey)));
         }
+    }
+
+    Response unpause(String accountId) {
+        ca.accounts().require(accountId);
+        ca.switches().change(it -> it.unpaused.add(accountId));
+        ca.limiter().unpause(accountId);
+        return Response.of(200, "text/plain", "The account is unpaused.\n");
     }
 
     private void checkBinding(Json json, Jwk accountKey) {

@@ -21,14 +21,19 @@ final class Api {
         authenticator = new Authenticator(ca);
         accounts = new AccountResource(ca);
         authorizations = new AuthorizationResource(ca);
-        orders = new OrderResource(ca, authorizations);
         certificates = new CertificateResource(ca, authorizations);
+        orders = new OrderResource(ca, authorizations, certificates);
     }
 
+    /** Throws an {@link Interception} where the client is not to get the CA's own answer. */
     Response answer(HttpMessage request, byte[] body) throws InterruptedException {
         String path = request.startLine().get(1);
         Urls.Target target = Urls.parse(path);
         ca.history().requests.add(new History.RequestEntry(target.kind(), path, request.header("User-Agent")));
+        if (!ca.switches().admitsRequest(ca.now())) {
+            ca.history().throttled.incrementAndGet();
+            throw Interception.page(429, null);
+        }
         ca.switches().waitWhileHanging(target.kind());
         Garbage garbage = ca.switches().garbage(target.kind());
         if (garbage == Garbage.HTML) {
@@ -39,6 +44,9 @@ final class Api {
         try {
             ca.switches().throwReply(target.kind(), List.of());
             response = route(target, request, body);
+            ca.switches().throwReply(target.kind(), response.names(), true);
+        } catch (Interception e) {
+            throw e;
         } catch (Problem problem) {
             response = problem.response();
         } catch (RuntimeException e) {
@@ -91,9 +99,15 @@ final class Api {
             case CHALLENGE -> authorizations.challenge(signed.get(), id);
             case CERTIFICATE -> certificates.download(signed.get(), id);
             case REVOKE -> certificates.revoke(signed.get());
-            case UNKNOWN ->
-                throw Problem.notFound("resource. Begin at " + ca.urls().of(RequestKind.DIRECTORY));
+            case UNKNOWN -> outsideAcme(request.startLine().get(1));
         };
+    }
+
+    private Response outsideAcme(String path) {
+        if (!path.startsWith(Urls.UNPAUSE)) {
+            throw Problem.notFound("resource. Begin at " + ca.urls().of(RequestKind.DIRECTORY));
+        }
+        return accounts.unpause(path.substring(Urls.UNPAUSE.length()));
     }
 
     private Response directory() {

@@ -60,7 +60,7 @@ final class AuthorizationResource {
             if (!request.isRead()) {
                 request.json();
                 if (authorization.begin(type, ca.now())) {
-                    ca.workers().run(() -> validate(authorization, type, request.key()));
+                    start(authorization, type, request.key());
                 }
             }
             return show(authorization, authorization.json(type, ca.urls()))
@@ -68,26 +68,40 @@ final class AuthorizationResource {
         }
     }
 
+    private void start(Authorization authorization, ChallengeKind type, Jwk accountKey) {
+        if (ca.settings().skipValidation() && !ca.switches().holds(authorization.identifier, type)) {
+            // With nothing to wait for, the client need not poll.
+            validate(authorization, type, accountKey);
+            return;
+        }
+        ca.workers().run(() -> {
+            try {
+                ca.switches().waitWhileHeld(authorization.identifier, type);
+                validate(authorization, type, accountKey);
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+            }
+        });
+    }
+
     private void validate(Authorization authorization, ChallengeKind type, Jwk accountKey) {
         Identifier name = authorization.identifier;
         Problem problem = null;
         try {
-            ca.switches().beforeValidation(name, type);
+            ca.switches().throwValidationFailure(name, type);
             validator.check(name, type, authorization.token(type), accountKey);
         } catch (Problem e) {
             problem = e;
         } catch (RuntimeException e) {
             problem = new Problem(500, "serverInternal", "The local CA failed to validate: " + e);
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            return;
         }
-        // One step, so that whoever sees the result in one place sees it in all three.
+        // One step, so that whoever sees the result in one place sees it in all.
         synchronized (authorization) {
             if (problem == null) {
                 lastValid.put(authorization.accountId + " " + name.value(), authorization);
             }
             ca.history().validations.add(new History.ValidationEntry(name.value(), type.toString(), problem == null));
+            ca.limiter().validated(authorization.accountId, name, problem == null);
             authorization.end(problem, ca.now());
         }
     }
@@ -105,6 +119,8 @@ final class AuthorizationResource {
 
     private Response show(Authorization authorization, Map<String, Object> json) {
         boolean pending = authorization.status(ca.now()) == Status.PENDING;
-        return Response.json(200, json).retryAfter(pending ? ca.switches().pollingRetryAfter() : null);
+        return Response.json(200, json)
+                .about(List.of(authorization.identifier))
+                .retryAfter(pending ? ca.switches().pollingRetryAfter() : null);
     }
 }

@@ -11,7 +11,8 @@ record CaContext(
         CaThreads workers,
         CertificateSigner issuer,
         AccountRegistry accounts,
-        IssuedCertificates certificates) {
+        IssuedCertificates certificates,
+        Limiter limiter) {
 
     Instant now() {
         return settings.clock().instant();

@@ -48,7 +48,8 @@ record CertificateResource(CaContext ca, AuthorizationResource authorizations) {
                             start(leaf),
                             lifetime(leaf));
         }
-        return Response.of(200, "application/pem-certificate-chain", ca.issuer().chain(leaf));
+        return Response.of(200, "application/pem-certificate-chain", ca.issuer().chain(leaf))
+                .about(names);
     }
 
     Response revoke(SignedRequest request) {
@@ -79,7 +80,10 @@ record CertificateResource(CaContext ca, AuthorizationResource authorizations) {
                 throw new Problem(400, "alreadyRevoked", "The certificate is revoked already");
             }
             ca.certificates().save(issued.asRevoked());
-            ca.history().revocations.add(Map.entry(certificate, reason));
+            // To Let's Encrypt, a request signed with the certificate's key proves that the key is compromised.
+            ca.history()
+                    .revocations
+                    .add(Map.entry(certificate, request.signer() == null ? CRLReason.KEY_COMPROMISE : reason));
         }
         return new Response(200);
     }
@@ -89,16 +93,25 @@ record CertificateResource(CaContext ca, AuthorizationResource authorizations) {
             throw Problem.notFound("resource");
         }
         Issued issued = ca.certificates().require(ariId, ca.issuer());
-        Switches.Window window =
-                Objects.requireNonNullElseGet(ca.switches().window(issued.certificate()), () -> suggest(issued));
+        List<Identifier> names = Identifier.of(issued.certificate());
+        ca.switches().throwReply(RequestKind.RENEWAL_INFO, names);
+        Switches.Window window = window(issued);
         return Response.json(200, Map.of("suggestedWindow", Json.object("start", window.start(), "end", window.end())))
-                .retryAfter(ca.switches().renewalRetryAfter(issued.certificate()));
+                .retryAfter(ca.switches().renewalRetryAfter(issued.certificate()))
+                .about(names);
+    }
+
+    Switches.Window window(Issued issued) {
+        return Objects.requireNonNullElseGet(ca.switches().window(issued.certificate()), () -> suggest(issued));
     }
 
     private boolean mayRevoke(SignedRequest request, Issued issued) {
         Account account = request.signer();
         if (account == null) {
             return request.key().is(issued.certificate().getPublicKey());
+        }
+        if (!ca.switches().accountsMayRevoke()) {
+            return false;
         }
         return account.id().equals(issued.accountId())
                 || Identifier.of(issued.certificate()).stream()
@@ -107,7 +120,7 @@ record CertificateResource(CaContext ca, AuthorizationResource authorizations) {
 
     /** Two percent of the lifetime, around the point where a third is left, or half if it is under ten days. */
     private Switches.Window suggest(Issued issued) {
-        if (issued.revoked()) {
+        if (issued.revoked() || ca.certificates().isRecalled(issued)) {
             Instant now = ca.now().truncatedTo(ChronoUnit.SECONDS);
             return new Switches.Window(now.minus(Duration.ofHours(1)), now.minus(Duration.ofMinutes(30)));
         }

@@ -5,7 +5,9 @@ import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Locale;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,13 +18,15 @@ public final class Faults {
 
     private final Switches switches;
     private final AccountRegistry accounts;
+    private final IssuedCertificates certificates;
 
-    Faults(Switches switches, AccountRegistry accounts) {
+    Faults(Switches switches, AccountRegistry accounts, IssuedCertificates certificates) {
         this.switches = switches;
         this.accounts = accounts;
+        this.certificates = certificates;
     }
 
-    /** Puts every switch back and releases whatever waits. Forgotten and deactivated accounts stay so. */
+    /** Puts every switch back and releases whatever waits. What was done to accounts, orders and certificates stays. */
     public Faults reset() {
         switches.reset();
         return this;
@@ -76,7 +80,7 @@ public final class Faults {
         return set(it -> it.reuseAuthorizations = reuse);
     }
 
-    /** Answers the requests that match with a problem, and does not carry them out. Replies add up. */
+    /** Answers the requests that match with a problem, an error page or a reset. Replies add up. */
     public Faults reply(ProblemReply reply) {
         return set(it -> it.replies.add(new Switches.Reply(reply)));
     }
@@ -84,6 +88,59 @@ public final class Faults {
     /** Sends Retry-After with everything unfinished, and answers a finalization with {@code processing}. */
     public Faults pollingRetryAfter(Duration wait) {
         return set(it -> it.pollingRetryAfter = wait);
+    }
+
+    /** As {@link #processing(Duration, Duration)}, with Let's Encrypt's Retry-After of 3 seconds. */
+    public Faults processing(Duration time) {
+        return processing(time, Duration.ofSeconds(3));
+    }
+
+    /**
+     * Keeps each order that is finalized from now on {@code processing} for this long by the CA's clock. Its certificate
+     * is dated and counted at once. An order that would expire first gets none, and turns invalid then.
+     */
+    public Faults processing(Duration time, Duration retryAfter) {
+        requireSpan("processing time", time);
+        requireSpan("Retry-After", retryAfter);
+        return set(it -> it.processing = new Switches.Processing(time, retryAfter));
+    }
+
+    /** Puts the CA this far away, in real time. A request takes one round trip, and a new connection two more. */
+    public Faults roundTrip(Duration time) {
+        requireSpan("round trip", time);
+        return set(it -> it.roundTrip = time);
+    }
+
+    /** Takes this many requests a second by the CA's clock. The rest get 429 with an HTML page and no Retry-After. */
+    public Faults requestsPerSecond(int count) {
+        if (count < 1) {
+            throw new IllegalArgumentException("The count is " + count + ". Give 1 or more.");
+        }
+        return set(it -> it.requestRate = new LimitBuckets(count, Duration.ofSeconds(1)));
+    }
+
+    /**
+     * Refuses orders with one of these names, or all if none is given, as Let's Encrypt does for a paused account.
+     * Opening the link in the refusal unpauses that account.
+     */
+    public Faults pauseAccounts(String... names) {
+        List<String> paused =
+                Stream.of(names).map(name -> name.toLowerCase(Locale.ROOT)).toList();
+        return set(it -> {
+            it.paused = name -> paused.isEmpty() || paused.contains(name);
+            it.unpaused.clear();
+        });
+    }
+
+    /** Refuses a revocation signed by an account with {@code unauthorized}. The certificate's own key still works. */
+    public Faults refuseRevocationByAccount() {
+        return set(it -> it.accountsMayRevoke = false);
+    }
+
+    /** Moves the renewal window of every certificate issued so far into the past. Later ones get the usual window. */
+    public Faults announceMassRevocation() {
+        certificates.recallAll();
+        return this;
     }
 
     /** Fails validations of this name and challenge type with a {@code connection} problem. Null matches any. */
@@ -139,6 +196,12 @@ public final class Faults {
     private Faults set(Consumer<Switches.Positions> change) {
         switches.change(change);
         return this;
+    }
+
+    private static void requireSpan(String what, Duration time) {
+        if (time.isNegative() || time.toDays() > 3650) {
+            throw new IllegalArgumentException("The " + what + " is " + time + ". Give 0 to 3650 days.");
+        }
     }
 
     private static List<RequestKind> orAll(RequestKind[] kinds) {

@@ -75,6 +75,8 @@ record HttpsListener(ServerSocket socket, SSLContext tls, CaThreads workers, Swi
             connection.setTcpNoDelay(true);
             connection.setSoTimeout(IDLE_MILLIS);
             resetIfDown(connection);
+            // A round trip for TCP, and one for TLS 1.3.
+            switches.travel(4);
             try (Socket secure = tls.getSocketFactory().createSocket(connection, null, true)) {
                 converse(
                         connection,
@@ -102,7 +104,8 @@ record HttpsListener(ServerSocket socket, SSLContext tls, CaThreads workers, Swi
                 }
                 byte[] body = request.body(in, MAX_BODY);
                 resetIfDown(connection);
-                api.answer(request, body).write(out, request.startLine().get(0).equals("HEAD"));
+                answer(connection, request, body)
+                        .write(out, request.startLine().get(0).equals("HEAD"));
             } while (request.startLine().contains("HTTP/1.1")
                     && !request.header("Connection").equalsIgnoreCase("close"));
         } catch (ProtocolException e) {
@@ -116,11 +119,31 @@ record HttpsListener(ServerSocket socket, SSLContext tls, CaThreads workers, Swi
         }
     }
 
+    private Response answer(Socket connection, HttpMessage request, byte[] body)
+            throws IOException, InterruptedException {
+        switches.travel(1);
+        Response response;
+        try {
+            response = api.answer(request, body);
+        } catch (Interception e) {
+            response = e.response();
+        }
+        switches.travel(1);
+        if (response == null) {
+            throw reset(connection);
+        }
+        return response;
+    }
+
     private void resetIfDown(Socket connection) throws IOException {
         if (switches.down()) {
-            connection.setSoLinger(true, 0);
-            connection.close();
-            throw new IOException("down");
+            throw reset(connection);
         }
+    }
+
+    private static IOException reset(Socket connection) throws IOException {
+        connection.setSoLinger(true, 0);
+        connection.close();
+        return new IOException("reset");
     }
 }

@@ -16,22 +16,24 @@ import org.jspecify.annotations.Nullable;
  */
 final class IssuedCertificates {
 
-    record Issued(X509Certificate certificate, String accountId, boolean revoked, boolean replaced) {
+    /** The recalls are those that came before the certificate, since the CA started. */
+    record Issued(X509Certificate certificate, String accountId, boolean revoked, boolean replaced, int recalls) {
         String id() {
             return certificate.getSerialNumber().toString(16);
         }
 
         Issued asRevoked() {
-            return new Issued(certificate, accountId, true, replaced);
+            return new Issued(certificate, accountId, true, replaced, recalls);
         }
 
         Issued asReplaced() {
-            return new Issued(certificate, accountId, revoked, true);
+            return new Issued(certificate, accountId, revoked, true, recalls);
         }
     }
 
     private final StateFolder state;
     private final Recent<Issued> recent = new Recent<>();
+    private int recalls;
 
     IssuedCertificates(StateFolder state) {
         this.state = state;
@@ -69,6 +71,20 @@ final class IssuedCertificates {
             throw Problem.notFound("issuer");
         }
         return require(serial.toString(16));
+    }
+
+    synchronized Issued add(X509Certificate certificate, String accountId) {
+        Issued issued = new Issued(certificate, accountId, false, false, recalls);
+        save(issued);
+        return issued;
+    }
+
+    synchronized void recallAll() {
+        recalls++;
+    }
+
+    synchronized boolean isRecalled(Issued issued) {
+        return issued.recalls() < recalls;
     }
 
     synchronized void save(Issued issued) {
@@ -124,6 +140,7 @@ final class IssuedCertificates {
                 Encoding.certificate(json.bytes("certificate")),
                 json.string("account"),
                 json.flag("revoked"),
-                json.flag("replaced"));
+                json.flag("replaced"),
+                0);
     }
 }

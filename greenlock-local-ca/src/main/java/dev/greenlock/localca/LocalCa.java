@@ -19,6 +19,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Consumer;
 import java.util.function.IntSupplier;
 import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
@@ -39,17 +40,21 @@ public final class LocalCa implements AutoCloseable {
     private final Urls urls;
     private final AccountRegistry accounts;
     private final Faults faults;
+    private final CaLimits limits;
 
     private LocalCa(Settings settings) throws IOException {
         state = new StateFolder(settings.stateDirectory());
         issuer = CertificateSigner.open(state, settings.clock());
         accounts = new AccountRegistry(state);
-        faults = new Faults(switches, accounts);
+        IssuedCertificates certificates = new IssuedCertificates(state);
+        faults = new Faults(switches, accounts, certificates);
+        Limiter limiter = new Limiter(settings.clock());
+        limits = new CaLimits(limiter);
         SSLContext tls = issuer.serverContext();
         ServerSocket socket = workers.track(HttpsListener.bind(settings.port(), state));
         urls = new Urls("https://127.0.0.1:" + socket.getLocalPort());
-        IssuedCertificates certificates = new IssuedCertificates(state);
-        Api api = new Api(new CaContext(settings, urls, switches, history, workers, issuer, accounts, certificates));
+        Api api = new Api(
+                new CaContext(settings, urls, switches, history, workers, issuer, accounts, certificates, limiter));
         workers.run(new HttpsListener(socket, tls, workers, switches, api)::accept);
         workers.run(() -> certificates.deleteExpired(settings.clock().instant()));
     }
@@ -87,6 +92,16 @@ public final class LocalCa implements AutoCloseable {
     /** Returns the switches that make this CA misbehave. */
     public Faults faults() {
         return faults;
+    }
+
+    /** Returns the rate limits, of which there are none until they are set. */
+    public CaLimits limits() {
+        return limits;
+    }
+
+    /** Returns how many requests {@link Faults#requestsPerSecond} has refused. */
+    public long throttledRequests() {
+        return history.throttled.get();
     }
 
     /** Returns the last 100,000 certificates issued, without their chains. */
@@ -144,6 +159,8 @@ public final class LocalCa implements AutoCloseable {
         private IntSupplier tlsPort = () -> 443;
         private @Nullable InetSocketAddress dnsResolver;
         private boolean renewalInfo = true;
+        private boolean skipValidation;
+        private Consumer<CertificateIssuance> onIssued = issued -> {};
 
         private Builder() {
             lifetime(Duration.ofDays(90));
@@ -242,6 +259,18 @@ public final class LocalCa implements AutoCloseable {
             return this;
         }
 
+        /** Accepts every challenge at once, dns-01 too, and connects nowhere. Faults still fail or hold validations. */
+        public Builder skipValidation() {
+            this.skipValidation = true;
+            return this;
+        }
+
+        /** Adds a listener for every certificate. Calls come one at a time, before the client has its answer. */
+        public Builder onIssued(Consumer<CertificateIssuance> listener) {
+            this.onIssued = onIssued.andThen(listener);
+            return this;
+        }
+
         /**
          * Starts a CA, which accepts requests on return.
          *
@@ -259,7 +288,9 @@ public final class LocalCa implements AutoCloseable {
                         dnsResolver,
                         new LinkedHashMap<>(profiles),
                         Map.copyOf(externalAccounts),
-                        renewalInfo));
+                        renewalInfo,
+                        skipValidation,
+                        onIssued));
             } catch (BindException e) {
                 throw new UncheckedIOException(
                         "The local CA cannot listen on 127.0.0.1:" + port + ": " + e.getMessage()

@@ -7,16 +7,23 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** An order. Its status follows from its authorizations until it has a certificate. */
+/** An order. Its status follows from its authorizations until it is finalized. */
 final class Order {
 
     static final Duration LIFETIME = Duration.ofDays(7);
 
     /** The certificate that an order replaces, by its ARI ID and by ours. */
     record Predecessor(String ariId, String id) {}
+
+    /** What a finalized order comes to, and when. Without a certificate it turns invalid. */
+    private record Finalization(
+            @Nullable String certificateId,
+            Instant at,
+            @Nullable Duration retryAfter) {}
 
     final String id = Encoding.newId();
     final String accountId;
@@ -27,7 +34,7 @@ final class Order {
     private final List<Authorization> authorizations;
     private final Instant expires;
     // Volatile, as the status is read under other locks; written under this object's monitor.
-    private volatile @Nullable String certificateId;
+    private volatile @Nullable Finalization outcome;
 
     Order(
             String accountId,
@@ -44,8 +51,12 @@ final class Order {
     }
 
     Status status(Instant now) {
-        if (certificateId != null) {
-            return Status.VALID;
+        Finalization end = outcome;
+        if (end != null) {
+            if (end.retryAfter() != null && now.isBefore(end.at())) {
+                return Status.PROCESSING;
+            }
+            return end.certificateId() != null ? Status.VALID : Status.INVALID;
         }
         Set<Status> open = EnumSet.noneOf(Status.class);
         authorizations.forEach(it -> open.add(it.status(now)));
@@ -57,12 +68,24 @@ final class Order {
         return pending ? Status.PENDING : Status.READY;
     }
 
-    void issued(String certificateId) {
-        this.certificateId = certificateId;
+    /** The issuer gives the certificate's ID. It is not asked if the order expires while it is processing. */
+    void finish(Instant now, Switches.@Nullable Processing processing, Supplier<String> issuer) {
+        Instant done = processing == null ? now : now.plus(processing.time());
+        Duration retryAfter = processing == null ? null : processing.retryAfter();
+        outcome = done.isAfter(expires)
+                ? new Finalization(null, expires, retryAfter)
+                : new Finalization(issuer.get(), done, retryAfter);
+    }
+
+    @Nullable
+    Duration processingRetryAfter() {
+        Finalization end = outcome;
+        return end == null ? null : end.retryAfter();
     }
 
     Map<String, Object> json(Status status, Urls urls) {
-        String certificate = status == Status.VALID ? certificateId : null;
+        Finalization end = outcome;
+        String certificate = status == Status.VALID && end != null ? end.certificateId() : null;
         Stream<Problem> errors = status == Status.INVALID
                 ? authorizations.stream().flatMap(it -> Stream.ofNullable(it.error()))
                 : Stream.empty();

@@ -1,9 +1,11 @@
 package dev.greenlock.localca;
 
 import dev.greenlock.localca.IssuedCertificates.Issued;
+import java.net.URI;
 import java.security.PublicKey;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -17,12 +19,14 @@ final class OrderResource {
 
     private final CaContext ca;
     private final AuthorizationResource authorizations;
+    private final CertificateResource certificates;
     private final Recent<Order> byId = new Recent<>();
     private final Recent<Order> byPredecessor = new Recent<>();
 
-    OrderResource(CaContext ca, AuthorizationResource authorizations) {
+    OrderResource(CaContext ca, AuthorizationResource authorizations, CertificateResource certificates) {
         this.ca = ca;
         this.authorizations = authorizations;
+        this.certificates = certificates;
     }
 
     Response place(SignedRequest request) {
@@ -30,6 +34,7 @@ final class OrderResource {
         Json json = request.json();
         List<Identifier> names = names(json);
         ca.switches().throwReply(RequestKind.NEW_ORDER, names);
+        refuseIfPaused(account, names);
         if (json.has("notBefore") || json.has("notAfter")) {
             throw Problem.malformed("notBefore and notAfter are not supported: the profile sets the lifetime");
         }
@@ -46,6 +51,9 @@ final class OrderResource {
         Order order;
         synchronized (ca.certificates()) {
             Issued old = replaces == null ? null : replaceable(replaces, account, names);
+            if (old == null || !certificates.window(old).contains(ca.now())) {
+                ca.limiter().admitOrder(account.id(), names);
+            }
             Order.Predecessor predecessor =
                     replaces == null || old == null ? null : new Order.Predecessor(replaces, old.id());
             order = new Order(
@@ -95,26 +103,57 @@ final class OrderResource {
                 throw new Problem(403, "orderNotReady", "The order is " + status + ", not ready");
             }
             PublicKey key = Csr.check(request.json().bytes("csr"), order.identifiers, request.key());
-            Duration lifetime = Objects.requireNonNull(ca.settings().profiles().get(order.profile));
-            List<Identifier> names = Stream.concat(
-                            order.identifiers.stream(),
-                            ca.switches().addedNames().stream().map(Identifier::dns))
-                    .distinct()
-                    .toList();
-            X509Certificate certificate =
-                    ca.issuer().issue(key, names, order.profile.equals(Settings.DEFAULT_PROFILE), ca.now(), lifetime);
-            Issued issued = new Issued(certificate, order.accountId, false, false);
-            synchronized (ca.certificates()) {
-                ca.certificates().save(issued);
-                Issued old = order.replaces == null ? null : ca.certificates().find(order.replaces.id());
-                if (old != null) {
-                    ca.certificates().save(old.asReplaced());
-                }
-                ca.history().issued.add(certificate);
-            }
-            order.issued(issued.id());
+            order.finish(ca.now(), ca.switches().processing(), () -> issue(order, key));
         }
-        return show(200, order, ca.switches().pollingRetryAfter() == null ? Status.VALID : Status.PROCESSING);
+        return show(200, order, ca.switches().pollingRetryAfter() == null ? order.status(ca.now()) : Status.PROCESSING);
+    }
+
+    private String issue(Order order, PublicKey key) {
+        Duration lifetime = Objects.requireNonNull(ca.settings().profiles().get(order.profile));
+        List<Identifier> names = Stream.concat(
+                        order.identifiers.stream(),
+                        ca.switches().addedNames().stream().map(Identifier::dns))
+                .distinct()
+                .toList();
+        Instant now = ca.now();
+        X509Certificate certificate =
+                ca.issuer().issue(key, names, order.profile.equals(Settings.DEFAULT_PROFILE), now, lifetime);
+        synchronized (ca.certificates()) {
+            Issued issued = ca.certificates().add(certificate, order.accountId);
+            Issued old = order.replaces == null ? null : ca.certificates().find(order.replaces.id());
+            if (old != null) {
+                ca.certificates().save(old.asReplaced());
+            }
+            ca.limiter().issued(order.identifiers);
+            ca.history().issued.add(certificate);
+            report(new History.IssuedEntry(
+                    certificate,
+                    Identifier.values(order.identifiers),
+                    now,
+                    order.profile,
+                    old == null ? null : old.certificate(),
+                    ca.urls().of(RequestKind.ACCOUNT, order.accountId)));
+            return issued.id();
+        }
+    }
+
+    private void report(CertificateIssuance issued) {
+        try {
+            ca.settings().onIssued().accept(issued);
+        } catch (RuntimeException | AssertionError e) {
+            // The certificate exists. A failed finalization would have it issued again.
+            System.getLogger(LocalCa.class.getName())
+                    .log(System.Logger.Level.ERROR, "The onIssued listener failed for " + issued.names(), e);
+        }
+    }
+
+    private void refuseIfPaused(Account account, List<Identifier> names) {
+        URI unpause = ca.urls().unpause(account.id());
+        List<String> paused = ca.switches().paused(account.id(), names);
+        if (!paused.isEmpty()) {
+            throw Problem.paused(paused, unpause);
+        }
+        ca.limiter().refuseIfPaused(account.id(), names, unpause);
     }
 
     private List<Identifier> names(Json json) {
@@ -126,7 +165,7 @@ final class OrderResource {
             throw Problem.malformed("An order must have 1 to " + MAX_NAMES + " identifiers, not " + names.size());
         }
         for (Identifier name : names) {
-            if (name.wildcard() && ca.settings().dnsResolver() == null) {
+            if (name.wildcard() && !ca.settings().offersDns()) {
                 throw new Problem(
                         400,
                         "rejectedIdentifier",
@@ -167,8 +206,13 @@ final class OrderResource {
 
     private Response show(int code, Order order, Status status) {
         boolean unfinished = status == Status.PENDING || status == Status.PROCESSING;
+        Duration wait = order.processingRetryAfter();
+        if (wait == null) {
+            wait = ca.switches().pollingRetryAfter();
+        }
         return Response.json(code, order.json(status, ca.urls()))
                 .header("Location", ca.urls().of(RequestKind.ORDER, order.id))
-                .retryAfter(unfinished ? ca.switches().pollingRetryAfter() : null);
+                .about(order.identifiers)
+                .retryAfter(unfinished ? wait : null);
     }
 }

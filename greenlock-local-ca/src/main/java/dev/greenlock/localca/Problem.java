@@ -1,6 +1,8 @@
 package dev.greenlock.localca;
 
+import java.net.URI;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 
 /** A refusal or a failed validation, which the client sees as a problem document (RFC 8555, section 6.7). */
@@ -30,6 +32,15 @@ final class Problem extends RuntimeException {
 
     static Problem unauthorized(String detail) {
         return new Problem(403, "unauthorized", detail);
+    }
+
+    /** Let's Encrypt's words. There is no Retry-After, as waiting does not help. */
+    static Problem paused(List<String> names, URI unpause) {
+        return new Problem(
+                429,
+                "rateLimited",
+                "Your account is temporarily prevented from requesting certificates for " + String.join(", ", names)
+                        + " and possibly others. Please visit: " + unpause);
     }
 
     static Problem notFound(String what) {

@@ -12,6 +12,7 @@ import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +28,7 @@ final class Response {
     private final StringBuilder headers = new StringBuilder();
     private byte[] body = new byte[0];
     private int repeats = 1;
+    private List<Identifier> names = List.of();
 
     Response(int status) {
         this.status = status;
@@ -49,6 +51,16 @@ final class Response {
     Response header(String name, Object value) {
         headers.append(name).append(": ").append(value).append("\r\n");
         return this;
+    }
+
+    /** Notes the names that the answer is about, for the faults that are narrowed to one. */
+    Response about(List<Identifier> names) {
+        this.names = names;
+        return this;
+    }
+
+    List<Identifier> names() {
+        return names;
     }
 
     Response link(URI target, String relation) {

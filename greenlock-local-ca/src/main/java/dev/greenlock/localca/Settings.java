@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -19,7 +20,13 @@ record Settings(
         @Nullable InetSocketAddress dnsResolver,
         Map<String, Duration> profiles,
         Map<String, byte[]> externalAccounts,
-        boolean renewalInfo) {
+        boolean renewalInfo,
+        boolean skipValidation,
+        Consumer<CertificateIssuance> onIssued) {
 
     static final String DEFAULT_PROFILE = "classic";
+
+    boolean offersDns() {
+        return dnsResolver != null || skipValidation;
+    }
 }

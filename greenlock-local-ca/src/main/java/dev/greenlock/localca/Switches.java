@@ -14,7 +14,9 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The server's side of {@link Faults}. This object's monitor guards the positions and wakes what waits on them. */
@@ -30,6 +32,10 @@ final class Switches {
         final Map<X509Certificate, Window> windows = new HashMap<>();
         final Map<X509Certificate, Duration> renewalRetryAfters = new HashMap<>();
         final List<String> addedNames = new ArrayList<>();
+        final Set<String> unpaused = new HashSet<>();
+        Predicate<String> paused = name -> false;
+        Duration roundTrip = Duration.ZERO;
+        boolean accountsMayRevoke = true;
         boolean down;
         boolean reuseAuthorizations = true;
         double rejectedNonces;
@@ -46,9 +52,21 @@ final class Switches {
 
         @Nullable
         Window window;
+
+        @Nullable
+        Processing processing;
+
+        @Nullable
+        LimitBuckets requestRate;
     }
 
-    record Window(Instant start, Instant end) {}
+    record Window(Instant start, Instant end) {
+        boolean contains(Instant time) {
+            return !time.isBefore(start) && time.isBefore(end);
+        }
+    }
+
+    record Processing(Duration time, Duration retryAfter) {}
 
     static final class Reply {
         private final ProblemReply rule;
@@ -111,24 +129,60 @@ final class Switches {
     }
 
     /** Throws the first reply that matches. Called on arrival with no names, and again once they are known. */
-    synchronized void throwReply(RequestKind kind, List<Identifier> names) {
+    void throwReply(RequestKind kind, List<Identifier> names) {
+        throwReply(kind, names, false);
+    }
+
+    synchronized void throwReply(RequestKind kind, List<Identifier> names, boolean acted) {
         for (Reply reply : now.replies) {
-            ProblemReply rule = reply.rule;
-            boolean named = rule.name == null
-                    ? names.isEmpty()
-                    : names.stream().anyMatch(it -> it.value().equals(rule.name));
-            if (named && (rule.kind == null || rule.kind == kind) && reply.used < rule.times) {
+            if (reply.used < reply.rule.times && reply.rule.matches(kind, names, acted)) {
                 reply.used++;
-                Problem problem = new Problem(rule.status, rule.type, rule.detail);
-                throw rule.retryAfter == null ? problem : problem.header("Retry-After", rule.retryAfter);
+                throw reply.rule.toException();
             }
         }
     }
 
-    synchronized void beforeValidation(Identifier name, ChallengeKind type) throws InterruptedException {
-        while (now.held.stream().anyMatch(it -> it.covers(name, type))) {
+    /** Waits, in real time, for a message to cross the distance so many times. */
+    synchronized void travel(int crossings) throws InterruptedException {
+        long start = System.nanoTime();
+        while (!now.roundTrip.isZero()) {
+            long left = now.roundTrip.toNanos() / 2 * crossings - (System.nanoTime() - start);
+            if (left <= 0) {
+                return;
+            }
+            TimeUnit.NANOSECONDS.timedWait(this, left);
+        }
+    }
+
+    synchronized boolean admitsRequest(Instant time) {
+        return now.requestRate == null || now.requestRate.take("", time);
+    }
+
+    synchronized @Nullable Processing processing() {
+        return now.processing;
+    }
+
+    synchronized List<String> paused(String accountId, List<Identifier> names) {
+        return Identifier.values(names).stream()
+                .filter(name -> !now.unpaused.contains(accountId) && now.paused.test(name))
+                .toList();
+    }
+
+    synchronized boolean accountsMayRevoke() {
+        return now.accountsMayRevoke;
+    }
+
+    synchronized boolean holds(Identifier name, ChallengeKind type) {
+        return now.held.stream().anyMatch(it -> it.covers(name, type));
+    }
+
+    synchronized void waitWhileHeld(Identifier name, ChallengeKind type) throws InterruptedException {
+        while (holds(name, type)) {
             wait();
         }
+    }
+
+    synchronized void throwValidationFailure(Identifier name, ChallengeKind type) {
         now.failing.forEach((match, problemType) -> {
             if (match.covers(name, type)) {
                 throw new Problem(400, problemType, "The local CA was told to fail " + type + " for " + name.value());

@@ -3,7 +3,11 @@ package dev.greenlock.localca;
 import java.net.URI;
 import java.util.EnumSet;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The API's paths: {@code /new-order}, {@code /order/<id>} and so on, one for each {@link RequestKind}. */
 record Urls(String origin) {
@@ -18,6 +22,14 @@ record Urls(String origin) {
             RequestKind.CERTIFICATE,
             RequestKind.RENEWAL_INFO);
 
+    /** Not ACME: the path of Let's Encrypt's portal. Our token is just the account's ID. */
+    static final String UNPAUSE = "/sfe/v1/unpause?jwt=";
+
+    private static final Map<RequestKind, String> PATHS = Stream.of(RequestKind.values())
+            .collect(Collectors.toMap(
+                    kind -> kind,
+                    kind -> "/" + kind.name().toLowerCase(Locale.ROOT).replace('_', '-')));
+
     record Target(RequestKind kind, String id) {}
 
     URI of(RequestKind kind) {
@@ -26,6 +38,10 @@ record Urls(String origin) {
 
     URI of(RequestKind kind, String id) {
         return URI.create(origin + path(kind) + "/" + id);
+    }
+
+    URI unpause(String accountId) {
+        return URI.create(origin + UNPAUSE + accountId);
     }
 
     static Target parse(String path) {
@@ -39,6 +55,6 @@ record Urls(String origin) {
     }
 
     private static String path(RequestKind kind) {
-        return "/" + kind.name().toLowerCase(Locale.ROOT).replace('_', '-');
+        return Objects.requireNonNull(PATHS.get(kind));
     }
 }

@@ -6,10 +6,13 @@ import java.util.Objects;
 record Validator(Settings settings, CaThreads workers) {
 
     boolean canCheck(Identifier name, ChallengeKind type) {
-        return type == ChallengeKind.DNS_01 ? !name.ip() && settings.dnsResolver() != null : !name.wildcard();
+        return type == ChallengeKind.DNS_01 ? !name.ip() && settings.offersDns() : !name.wildcard();
     }
 
     void check(Identifier name, ChallengeKind type, String token, Jwk accountKey) {
+        if (settings.skipValidation()) {
+            return;
+        }
         String keyAuthorization = token + "." + accountKey.thumbprint();
         Dialer dialer = new Dialer(settings.validationAddress(), workers);
         switch (type) {

@@ -4,6 +4,7 @@ import static dev.greenlock.localca.AcmeTestClient.account;
 import static dev.greenlock.localca.AcmeTestClient.assertRefused;
 import static dev.greenlock.localca.AcmeTestClient.session;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.net.URI;
 import java.security.KeyPair;
@@ -16,6 +17,7 @@ import org.shredzone.acme4j.Account;
 import org.shredzone.acme4j.AccountBuilder;
 import org.shredzone.acme4j.Order;
 import org.shredzone.acme4j.Session;
+import org.shredzone.acme4j.exception.AcmeServerException;
 
 class AccountIT extends WithCa {
 
@@ -81,7 +83,11 @@ class AccountIT extends WithCa {
     void afterAKeyChangeOnlyTheNewKeyWorks() throws Exception {
         Account account = client.login().getAccount();
         KeyPair taken = AcmeTestClient.register(ca, site).keys();
-        assertRefused("malformed", () -> account.changeKey(taken));
+        assertThatThrownBy(() -> account.changeKey(taken))
+                .isInstanceOfSatisfying(
+                        AcmeServerException.class,
+                        e -> assertThat(e.getProblem().asJSON().get("status").asInt())
+                                .isEqualTo(409));
         account.changeKey(CertificateSigner.newKeys());
 
         assertThat(client.issue("a.test").getCertificate()).isEqualTo(last(ca.issued()));

@@ -223,7 +223,6 @@ class FaultsIT extends WithCa {
     }
 
     private HttpResponse<String> directory() throws IOException, InterruptedException {
-        return AcmeTestClient.http(ca)
-                .send(HttpRequest.newBuilder(ca.directory()).build(), HttpResponse.BodyHandlers.ofString());
+        return get(ca.directory());
     }
 }

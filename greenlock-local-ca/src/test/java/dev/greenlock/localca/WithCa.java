@@ -1,6 +1,9 @@
 package dev.greenlock.localca;
 
 import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.ZoneId;
@@ -26,7 +29,7 @@ abstract class WithCa {
     void start() throws IOException {
         site = new ValidationTarget();
         now = Instant.now();
-        ca = site.ca()
+        ca = builder()
                 .clock(new Clock() {
                     @Override
                     public Instant instant() {
@@ -46,10 +49,15 @@ abstract class WithCa {
                 .start();
     }
 
+    LocalCa.Builder builder() {
+        return site.ca();
+    }
+
     @BeforeEach
     void register() throws AcmeException {
         now = Instant.now().truncatedTo(ChronoUnit.SECONDS);
         ca.faults().reset();
+        ca.limits().lift();
         site.zone.clear();
         client = AcmeTestClient.register(ca, site);
     }
@@ -58,6 +66,10 @@ abstract class WithCa {
     void stop() throws IOException {
         ca.close();
         site.close();
+    }
+
+    HttpResponse<String> get(URI url) throws IOException, InterruptedException {
+        return AcmeTestClient.http(ca).send(HttpRequest.newBuilder(url).build(), HttpResponse.BodyHandlers.ofString());
     }
 
     static <T> T last(List<T> list) {
