@@ -3,26 +3,17 @@ package dev.greenlock.internal.acme;
 import dev.greenlock.CertifiedKey;
 import dev.greenlock.RevocationReason;
 import dev.greenlock.internal.acme.AcmeException.Kind;
-import dev.greenlock.internal.name.Printable;
+import dev.greenlock.internal.acme.http.RequestPriority;
 import dev.greenlock.internal.pem.Keys;
-import java.net.MalformedURLException;
 import java.net.URI;
 import java.security.KeyPair;
 import java.security.cert.CertificateEncodingException;
 import java.security.cert.X509Certificate;
 import java.time.Clock;
 import java.time.Duration;
-import java.util.Base64;
-import java.util.List;
-import java.util.Map;
-import java.util.Objects;
-import java.util.Set;
-import java.util.TreeSet;
-import javax.crypto.spec.SecretKeySpec;
 import org.jspecify.annotations.Nullable;
 import org.shredzone.acme4j.connector.Resource;
 import org.shredzone.acme4j.toolbox.JSONBuilder;
-import org.shredzone.acme4j.toolbox.JoseUtils;
 
 /** One CA. Thread-safe and interruptible. Every failure at the CA is an {@link AcmeException}. */
 public final class AcmeClient implements AutoCloseable {
@@ -31,7 +22,7 @@ public final class AcmeClient implements AutoCloseable {
 
     private final CaSettings ca;
     private final Clock clock;
-    private final AcmeProblems problems;
+    private final ChainDownloader chains;
     private final AcmeConnection connection;
 
     /**
@@ -42,76 +33,73 @@ public final class AcmeClient implements AutoCloseable {
     public AcmeClient(CaSettings ca, String userAgent, Duration timeout, Clock clock) {
         this.ca = ca;
         this.clock = clock;
-        this.problems = new AcmeProblems(ca);
-        this.connection = new AcmeConnection(ca, userAgent, timeout, clock, problems);
+        this.chains = new ChainDownloader(ca);
+        this.connection = new AcmeConnection(ca, userAgent, timeout, clock);
     }
 
     public CaDirectory directory() {
-        return connection.directory();
+        return session().directory();
     }
 
     /** Registers the key, or finds the account that it has. This agrees to the CA's terms. */
     public AcmeAccount register(KeyPair keys, @Nullable String email) {
-        if (email == null && ca.requiresContact()) {
-            throw new AcmeException(
-                    Kind.REJECTED,
-                    AcmeStep.ACCOUNT.failed() + "the CA requires an e-mail address. Set greenlock.email.");
-        }
-        URI url = connection.url(AcmeStep.ACCOUNT, Resource.NEW_ACCOUNT);
-        JSONBuilder claims = new JSONBuilder().put("termsOfServiceAgreed", true);
-        if (email != null) {
-            claims.put("contact", List.of("mailto:" + email));
-        }
-        if (ca.eabKeyId() != null && ca.eabHmacKey() != null) {
-            claims.put("externalAccountBinding", binding(ca.eabKeyId(), ca.eabHmacKey(), keys, url));
-        } else if (directory().requiresEab()) {
-            throw new AcmeException(
-                    Kind.REJECTED,
-                    AcmeStep.ACCOUNT.failed() + "the CA requires external account binding. Set " + ca.property()
-                            + ".eab.key-id and " + ca.property() + ".eab.hmac-key to the values from the CA.");
-        }
-        return connection.post(
-                AcmeStep.ACCOUNT,
-                keys,
-                url,
-                claims,
-                reply ->
-                        new AcmeAccount(Objects.requireNonNull(reply.location(), "the account has no Location"), keys));
+        return new AccountRequests(session(), ca).register(keys, email);
     }
 
-    /** Always HS256, which every CA takes: acme4j would choose by the length of the key. */
-    private Map<String, Object> binding(String keyId, String hmacKey, KeyPair keys, URI url) {
-        try {
-            byte[] secret =
-                    Base64.getUrlDecoder().decode(hmacKey.replace('+', '-').replace('/', '_'));
-            return JoseUtils.createExternalAccountBinding(
-                    keyId, keys.getPublic(), new SecretKeySpec(secret, "HMAC"), "HS256", url.toURL());
-        } catch (IllegalArgumentException | MalformedURLException e) {
-            throw new AcmeException(
-                    Kind.REJECTED, ca.property() + ".eab.hmac-key is not base64url. Copy it from the CA again.");
-        }
+    /** The account that has this key, or null if none has. Never registers one. */
+    public @Nullable URI findAccount(KeyPair keys) {
+        return new AccountRequests(session(), ca).find(keys);
     }
 
+    /**
+     * Rolls the account's key over (RFC 8555, 7.3.5). Succeeds also if an earlier call took effect. After an {@code
+     * UNAVAILABLE} either key may be the account's: keep both, and call again.
+     */
+    public AcmeAccount changeKey(AcmeAccount account, KeyPair newKeys) {
+        return new AccountRequests(session(), ca).changeKey(account, newKeys);
+    }
+
+    /** From now until {@link #close()}, keeps a connection, the directory and a nonce fresh. Returns at once. */
+    public void warmUp() {
+        connection.keepWarm();
+    }
+
+    /** Throws {@code PROCESSING} rather than wait for a CA that is slow to sign: {@link #collect} the order then. */
     public CertifiedKey order(AcmeAccount account, OrderRequest request) {
         return order(account, request, PHASE_LIMIT);
     }
 
-    /** @param phaseLimit for each of placing, validating, finalizing and downloading */
+    /** @param phaseLimit for each of placing, validating and becoming ready */
     CertifiedKey order(AcmeAccount account, OrderRequest request, Duration phaseLimit) {
-        Set<String> profiles = directory().profiles();
-        if (request.profile() != null && !profiles.contains(request.profile())) {
-            throw new AcmeException(
-                    Kind.REJECTED,
-                    "the CA has no profile " + Printable.quote(request.profile())
-                            + ". Remove greenlock.acme.profile, or the site's profile"
-                            + (profiles.isEmpty()
-                                    ? ""
-                                    : ", or set it to one of " + Printable.line(new TreeSet<>(profiles).toString()))
-                            + ".");
+        AcmeSession session = new AcmeSession(
+                connection, request.patience(), RequestPriority.ofOrder(clock.instant(), request.neededBy()));
+        AcmeOrder.State validated;
+        try {
+            validated = new AcmeOrder(session, account, request, phaseLimit).validate();
+        } catch (AcmeException e) {
+            request.listener().notIssued();
+            throw e;
         }
-        PollBackoff backoff = new PollBackoff(clock, phaseLimit);
-        ChainDownloader chains = new ChainDownloader(connection, problems, backoff, ca.preferredChain());
-        return new AcmeOrder(connection, problems, chains, account, request, backoff).run();
+        PendingOrder order =
+                new PendingOrder(validated.url(), request.keys().get(), request.names(), validated.expires());
+        request.listener().beforeFinalize(order);
+        URI certificate = new OrderFinalizer(session, account, order, request.listener())
+                .finish(validated.finalizeUrl(), phaseLimit);
+        return chains.download(session, account, certificate, order);
+    }
+
+    /**
+     * Takes one look at an order that was left, finalizes it if that never happened, and downloads its certificate.
+     * Throws {@code PROCESSING} if there is none yet. The listener hears only {@link OrderListener#notIssued()}.
+     */
+    public CertifiedKey collect(AcmeAccount account, PendingOrder order, OrderListener listener) {
+        AcmeSession session = session();
+        return chains.download(session, account, new OrderFinalizer(session, account, order, listener).resume(), order);
+    }
+
+    private AcmeSession session() {
+        return new AcmeSession(
+                connection, AcmeSession.DEFAULT_PATIENCE, RequestPriority.ofOrder(clock.instant(), null));
     }
 
     /** Null if the CA gives no such advice. */
@@ -123,14 +111,14 @@ public final class AcmeClient implements AutoCloseable {
     public void revoke(@Nullable AcmeAccount account, CertifiedKey pair, RevocationReason reason) {
         boolean byAccount = account != null && reason != RevocationReason.KEY_COMPROMISE;
         try {
-            URI url = connection.url(AcmeStep.REVOKE, Resource.REVOKE_CERT);
+            URI url = session().url(AcmeStep.REVOKE, Resource.REVOKE_CERT);
             JSONBuilder claims = new JSONBuilder()
                     .putBase64("certificate", pair.chain().get(0).getEncoded())
                     .put("reason", code(reason));
             if (account != null && byAccount) {
-                connection.post(AcmeStep.REVOKE, account, url, claims, reply -> reply);
+                session().post(AcmeStep.REVOKE, account, url, claims, reply -> reply);
             } else {
-                connection.post(AcmeStep.REVOKE, Keys.pairOf(pair.privateKey()), url, claims, reply -> reply);
+                session().post(AcmeStep.REVOKE, Keys.pairOf(pair.privateKey()), url, claims, reply -> reply);
             }
         } catch (CertificateEncodingException e) {
             throw new IllegalStateException(e);

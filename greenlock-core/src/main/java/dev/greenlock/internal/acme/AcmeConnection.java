@@ -1,243 +1,222 @@
 package dev.greenlock.internal.acme;
 
+import static java.net.HttpURLConnection.HTTP_MULT_CHOICE;
+import static java.net.HttpURLConnection.HTTP_UNAVAILABLE;
+
+import dev.greenlock.internal.acme.AcmeException.Fault;
+import dev.greenlock.internal.acme.DirectoryCache.Listing;
+import dev.greenlock.internal.acme.http.AcmeResponse;
+import dev.greenlock.internal.acme.http.HttpTransport;
+import dev.greenlock.internal.acme.http.KeepAlive;
+import dev.greenlock.internal.acme.http.NoncePool;
+import dev.greenlock.internal.acme.http.ParallelRequests;
+import dev.greenlock.internal.acme.http.PublishedRate;
+import dev.greenlock.internal.acme.http.RequestPacer;
+import dev.greenlock.internal.acme.http.RequestPacer.Permit;
+import dev.greenlock.internal.acme.http.RequestPriority;
 import dev.greenlock.internal.name.Printable;
 import java.io.IOException;
 import java.net.URI;
-import java.net.URL;
+import java.net.http.HttpRequest;
+import java.net.http.HttpRequest.BodyPublishers;
 import java.security.KeyPair;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.Deque;
-import java.util.concurrent.LinkedBlockingDeque;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
+import java.util.List;
+import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import org.shredzone.acme4j.Problem;
-import org.shredzone.acme4j.Session;
-import org.shredzone.acme4j.connector.NonceHolder;
 import org.shredzone.acme4j.connector.Resource;
-import org.shredzone.acme4j.exception.AcmeNetworkException;
-import org.shredzone.acme4j.exception.AcmeServerException;
-import org.shredzone.acme4j.provider.GenericAcmeProvider;
-import org.shredzone.acme4j.toolbox.JSON;
 import org.shredzone.acme4j.toolbox.JSONBuilder;
+import org.shredzone.acme4j.toolbox.JoseUtils;
 
 /**
- * Sends requests to one CA, from any number of threads. acme4j signs them; its resource classes are left alone, since
- * they hide requests behind getters, lose {@code Retry-After}, and queue behind one nonce.
+ * Sends requests to one CA, each once and within the CA's pace, from any number of threads. acme4j only signs them: its
+ * own connection hides requests, loses {@code Retry-After}, and queues behind one nonce.
  */
 final class AcmeConnection implements AutoCloseable {
 
     private static final Duration DIRECTORY_AGE = Duration.ofMinutes(5);
-    private static final int SPARE_NONCES = 64;
-
-    /** acme4j tries ten nonces in each. */
-    private static final int NONCE_ROUNDS = 3;
-
-    private interface Call {
-        void send(AcmeExchange exchange, Session session)
-                throws org.shredzone.acme4j.exception.AcmeException, IOException;
-    }
-
-    private record Directory(JSON json, CaDirectory summary, Instant readAt) {}
+    private static final Duration WARM_DIRECTORY_AGE = Duration.ofMinutes(4);
 
     private final CaSettings ca;
     private final Clock clock;
     private final AcmeProblems problems;
     private final HttpTransport transport;
-    private final Deque<String> nonces = new LinkedBlockingDeque<>(SPARE_NONCES);
-    private final Lock readingDirectory = new ReentrantLock();
-    private volatile @Nullable Directory directory;
-    private volatile @Nullable AcmeException directoryFailure;
+    private final DirectoryCache directory;
+    private final RequestPacer pacer;
+    private final NoncePool nonces;
+    private final KeepAlive keepAlive;
+    private final ParallelRequests parallel = new ParallelRequests();
 
-    private final GenericAcmeProvider provider = new GenericAcmeProvider() {
-        @Override
-        public JSON directory(Session session, URI serverUri) {
-            return current().json();
-        }
-    };
-
-    AcmeConnection(CaSettings ca, String userAgent, Duration timeout, Clock clock, AcmeProblems problems) {
+    AcmeConnection(CaSettings ca, String userAgent, Duration timeout, Clock clock) {
+        PublishedRate rate = PublishedRate.of(ca.directory());
         this.ca = ca;
         this.clock = clock;
-        this.problems = problems;
-        this.transport = new HttpTransport(ca, userAgent, timeout);
+        this.problems = new AcmeProblems(ca);
+        this.transport = new HttpTransport(ca.directory(), ca.trust(), userAgent, timeout, clock);
+        this.directory = new DirectoryCache(clock, problems);
+        this.pacer = new RequestPacer(rate.requests(), clock);
+        this.nonces = new NoncePool(rate.nonces(), clock);
+        this.keepAlive = new KeepAlive(this::refresh, clock);
     }
 
-    CaDirectory directory() {
-        return current().summary();
+    AcmeProblems problems() {
+        return problems;
     }
 
-    /** An address from the directory. */
-    URI url(AcmeStep step, Resource resource) {
-        JSON.Value url = current().json().get(resource.path());
-        if (!url.isPresent()) {
-            throw problems.garbage(step, "its directory has no " + resource.path());
-        }
-        return url.asURI();
+    Instant now() {
+        return clock.instant();
     }
 
-    private Directory current() {
-        Directory known = fresh();
-        return known != null ? known : readOnce();
+    Listing directory(RequestPriority priority) {
+        return directory(priority, DIRECTORY_AGE);
     }
 
-    private @Nullable Directory fresh() {
-        Directory known = directory;
-        return known != null
-                        && Duration.between(known.readAt(), clock.instant())
-                                        .abs()
-                                        .compareTo(DIRECTORY_AGE)
-                                <= 0
-                ? known
-                : null;
+    private Listing directory(RequestPriority priority, Duration maxAge) {
+        return directory.get(maxAge, () -> get(AcmeStep.DIRECTORY, priority, ca.directory(), Listing::of));
     }
 
-    /** Callers that arrive during a read share its outcome, rather than each wait out a CA that hangs. */
-    private Directory readOnce() {
-        AcmeException earlier = directoryFailure;
-        try {
-            readingDirectory.lockInterruptibly();
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw problems.unreachable(AcmeStep.DIRECTORY, HttpTransport.interrupted());
-        }
-        try {
-            Directory known = fresh();
-            if (known == null) {
-                AcmeException latest = directoryFailure;
-                if (latest != null && !latest.equals(earlier)) {
-                    throw latest;
-                }
-                known = get(AcmeStep.DIRECTORY, ca.directory(), reply -> read(reply.json()));
-                directory = known;
-            }
-            return known;
-        } catch (AcmeException e) {
-            if (!Thread.currentThread().isInterrupted()) {
-                directoryFailure = e;
-            }
-            throw e;
-        } finally {
-            readingDirectory.unlock();
+    void keepWarm() {
+        keepAlive.start();
+    }
+
+    /** Every answer to an order brings a nonce, so a connection that is in use gets no extra request. */
+    private void refresh() {
+        RequestPriority priority = RequestPriority.background(now());
+        Listing listing = directory(priority, WARM_DIRECTORY_AGE);
+        if (!nonces.hasOneNewerThan(KeepAlive.IDLE)) {
+            nonces.add(fetchNonce(listing, priority));
         }
     }
 
-    private Directory read(JSON json) {
-        json.get(Resource.NEW_ORDER.path()).asURI();
-        JSON meta = json.get("meta").map(JSON.Value::asObject).orElseGet(JSON::empty);
-        CaDirectory summary = new CaDirectory(
-                meta.get("termsOfService").map(JSON.Value::asURI).orElse(null),
-                meta.get("profiles")
-                        .map(JSON.Value::asObject)
-                        .orElseGet(JSON::empty)
-                        .keySet(),
-                meta.get("externalAccountRequired").map(JSON.Value::asBoolean).orElse(false),
-                json.contains(Resource.RENEWAL_INFO.path()),
-                meta.get("caaIdentities").asArray().stream()
-                        .map(JSON.Value::asString)
-                        .toList());
-        return new Directory(json, summary, clock.instant());
+    <T> T get(AcmeStep step, RequestPriority priority, URI url, Function<AcmeResponse, T> reader) {
+        return send(step, permit(step, priority), request(step, url), reader);
     }
 
-    <T> T get(AcmeStep step, URI url, Function<AcmeResponse, T> reader) {
-        return send(step, null, (exchange, session) -> exchange.sendRequest(url.toURL(), session, null), reader);
-    }
-
-    /** A signed request; with no claims, a POST-as-GET. */
+    /** @param account null to name the key itself */
     <T> T post(
             AcmeStep step,
-            AcmeAccount account,
+            RequestPriority priority,
+            KeyPair keys,
+            @Nullable URI account,
             URI url,
             @Nullable JSONBuilder claims,
             Function<AcmeResponse, T> reader) {
-        Call call = (exchange, session) -> {
-            var login = session.login(account.url().toURL(), account.keys());
-            URL target = url.toURL();
-            if (step == AcmeStep.DOWNLOAD) {
-                exchange.sendCertificateRequest(target, login);
-            } else if (claims == null) {
-                exchange.sendSignedPostAsGetRequest(target, login);
-            } else {
-                exchange.sendSignedRequest(target, claims, login);
-            }
-        };
-        return signed(step, call, reader);
-    }
-
-    /** A request signed by a key that is not an account's, or not yet. */
-    <T> T post(AcmeStep step, KeyPair keys, URI url, JSONBuilder claims, Function<AcmeResponse, T> reader) {
-        return signed(
-                step, (exchange, session) -> exchange.sendSignedRequest(url.toURL(), claims, session, keys), reader);
-    }
-
-    private <T> T signed(AcmeStep step, Call call, Function<AcmeResponse, T> reader) {
-        for (int round = 1; ; round++) {
-            try {
-                return send(step, nonces.pollLast(), call, reader);
-            } catch (AcmeException e) {
-                if (!e.type().equals("badNonce") || round == NONCE_ROUNDS) {
-                    throw e;
-                }
-            }
-        }
-    }
-
-    private <T> T send(AcmeStep step, @Nullable String nonce, Call call, Function<AcmeResponse, T> reader) {
-        Session session = new Session(ca.directory(), provider);
-        try (NonceHolder holder = session.lockNonce()) {
-            holder.setNonce(nonce);
-            try {
-                return complete(step, new AcmeExchange(session, transport, clock), session, call, reader);
-            } finally {
-                // A refusal brings a new nonce too. With no answer at all, the old one may have been spent.
-                String next = holder.getNonce();
-                if (next != null && !next.equals(nonce)) {
-                    nonces.offerLast(next);
-                }
-            }
-        } catch (IOException e) {
-            throw problems.unreachable(step, e);
-        } catch (AcmeException e) {
-            // The CA may have moved, or changed its terms or profiles.
-            directory = null;
-            throw e;
-        }
-    }
-
-    private <T> T complete(
-            AcmeStep step, AcmeExchange exchange, Session session, Call call, Function<AcmeResponse, T> reader)
-            throws IOException {
+        HttpRequest.Builder request = request(step, url).header("Content-Type", "application/jose+json");
+        // The turn comes before the nonce, or every request that waits would have fetched one of its own.
+        Permit permit = permit(step, priority);
         try {
-            call.send(exchange, session);
-            return reader.apply(exchange.reply());
-        } catch (AcmeNetworkException e) {
-            throw problems.unreachable(step, e.getCause() == null ? e : e.getCause());
-        } catch (org.shredzone.acme4j.exception.AcmeException e) {
-            throw refused(step, exchange, e instanceof AcmeServerException server ? server.getProblem() : null);
+            String nonce = nonces.take();
+            if (nonce == null) {
+                pacer.release(permit);
+                nonce = fetchNonce(directory(priority), priority);
+                permit = permit(step, priority);
+            }
+            String keyId = account == null ? null : account.toString();
+            request.POST(BodyPublishers.ofString(JoseUtils.createJoseRequest(url.toURL(), keys, claims, nonce, keyId)
+                    .toString()));
+        } catch (IOException e) {
+            throw problems.unreachable(step, e).unsent();
+        } catch (AcmeException e) {
+            throw e.unsent();
+        }
+        return send(step, permit, request, reader);
+    }
+
+    private String fetchNonce(Listing listing, RequestPriority priority) {
+        AcmeStep step = AcmeStep.NONCE;
+        HttpRequest.Builder request =
+                request(step, listing.url(step, Resource.NEW_NONCE, problems)).method("HEAD", BodyPublishers.noBody());
+        return send(
+                step,
+                permit(step, priority),
+                request,
+                reply -> Objects.requireNonNull(reply.nonce(), "it has no Replay-Nonce"));
+    }
+
+    private HttpRequest.Builder request(AcmeStep step, URI url) {
+        if (!"https".equalsIgnoreCase(url.getScheme()) || url.getHost() == null) {
+            directory.forget();
+            throw problems.garbage(step, "it names an address that is not https")
+                    .as(Fault.LASTING)
+                    .unsent();
+        }
+        return HttpRequest.newBuilder(url)
+                .header("Accept", step == AcmeStep.DOWNLOAD ? "application/pem-certificate-chain" : "application/json");
+    }
+
+    private Permit permit(AcmeStep step, RequestPriority priority) {
+        try {
+            return pacer.acquire(priority);
+        } catch (IOException e) {
+            throw problems.unreachable(step, e).unsent();
+        }
+    }
+
+    private <T> T send(AcmeStep step, Permit permit, HttpRequest.Builder request, Function<AcmeResponse, T> reader) {
+        AcmeResponse reply;
+        try {
+            reply = transport.send(request);
+        } catch (IOException e) {
+            pacer.release(permit);
+            throw problems.unreachable(step, e);
+        }
+        pacer.answered(permit);
+        if (step != AcmeStep.NONCE) {
+            // A refusal brings a nonce too.
+            nonces.add(reply.nonce());
+        }
+        if (reply.status() >= HTTP_MULT_CHOICE) {
+            throw refused(step, permit, reply);
+        }
+        try {
+            return reader.apply(reply);
         } catch (AcmeException e) {
             throw e;
         } catch (RuntimeException e) {
-            // An overloaded CA's page may be unreadable, and its status and Retry-After still count.
-            throw exchange.status() >= 400 ? refused(step, exchange, null) : problems.garbage(step, Printable.cause(e));
+            throw problems.garbage(step, Printable.cause(e));
         }
     }
 
-    private AcmeException refused(AcmeStep wanted, AcmeExchange exchange, @Nullable Problem problem) {
-        AcmeStep step = exchange.endedAtNonce() ? AcmeStep.NONCE : wanted;
-        Duration wait = exchange.retryAfter();
-        Instant retryAfter = wait == null ? null : clock.instant().plus(wait);
+    private AcmeException refused(AcmeStep step, Permit permit, AcmeResponse reply) {
+        AcmeException refusal = problems.refused(step, reply);
+        if (refusal.fault() == Fault.THROTTLED || reply.status() == HTTP_UNAVAILABLE) {
+            pacer.refused(permit);
+        }
+        Duration wait = reply.retryAfter();
+        if (wait != null && refusal.concernsEveryone()) {
+            keepAlive.stayQuietFor(wait);
+        }
+        if (refusal.outdatesDirectory()) {
+            directory.forget();
+        }
+        return refusal;
+    }
+
+    <T, R> List<R> inParallel(AcmeStep step, List<T> items, Function<T, R> request) {
         try {
-            return problems.refused(step, exchange.status(), problem, retryAfter);
-        } catch (RuntimeException unreadableProblem) {
-            return problems.refused(step, exchange.status(), null, retryAfter);
+            return parallel.map(items, request);
+        } catch (IOException e) {
+            throw problems.unreachable(step, e);
+        }
+    }
+
+    /** Ends early, with an exception, on close or interruption. */
+    void pause(AcmeStep step, Duration time) {
+        try {
+            transport.pause(time);
+        } catch (IOException e) {
+            throw problems.unreachable(step, e);
         }
     }
 
     @Override
     public void close() {
+        keepAlive.close();
+        pacer.close();
+        parallel.close();
         transport.close();
     }
 }

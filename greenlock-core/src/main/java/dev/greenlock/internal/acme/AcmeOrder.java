@@ -1,96 +1,135 @@
 package dev.greenlock.internal.acme;
 
-import dev.greenlock.CertifiedKey;
 import dev.greenlock.internal.acme.AcmeException.Kind;
+import dev.greenlock.internal.acme.http.AcmeResponse;
 import dev.greenlock.internal.name.Names;
-import java.io.IOException;
-import java.io.UncheckedIOException;
+import dev.greenlock.internal.name.Printable;
 import java.net.URI;
-import java.security.KeyPair;
 import java.security.cert.X509Certificate;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.function.Function;
+import java.util.Set;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 import org.shredzone.acme4j.Status;
 import org.shredzone.acme4j.connector.Resource;
 import org.shredzone.acme4j.toolbox.JSON;
 import org.shredzone.acme4j.toolbox.JSONBuilder;
-import org.shredzone.acme4j.util.CSRBuilder;
-import org.xbill.DNS.Address;
 
-/** One order, from placing it to its certificate. Used by one thread. */
+/** One order, from placing it until its names are validated. Used by one thread. */
 final class AcmeOrder {
 
-    private record State(
+    /**
+     * An order as the CA last showed it.
+     *
+     * @param expires by the local clock
+     * @param failure why it is invalid, if it is
+     */
+    record State(
             URI url,
             Status status,
             List<URI> authorizations,
             URI finalizeUrl,
-            @Nullable URI certificate) {
+            @Nullable URI certificate,
+            Instant expires,
+            @Nullable Duration retryAfter,
+            @Nullable AcmeException failure) {
+
+        /** Let's Encrypt's, for a CA that gives none, or one that has passed. */
+        private static final Duration USUAL_LIFETIME = Duration.ofDays(7);
+
+        static State of(AcmeStep step, URI url, AcmeResponse reply, AcmeProblems problems) {
+            JSON order = reply.json();
+            Status status = order.get("status").asStatus();
+            if (status == Status.INVALID) {
+                AcmeException failure = problems.invalidOrder(step, order, url);
+                return new State(url, status, List.of(), url, null, reply.receivedAt(), null, failure);
+            }
+            Duration lifetime = order.get("expires")
+                    .map(time -> reply.until(time.asInstant()))
+                    .filter(left -> !left.isNegative())
+                    .orElse(USUAL_LIFETIME);
+            return new State(
+                    url,
+                    status,
+                    order.get("authorizations").asArray().stream()
+                            .map(JSON.Value::asURI)
+                            .toList(),
+                    order.get("finalize").asURI(),
+                    order.get("certificate").map(JSON.Value::asURI).orElse(null),
+                    reply.receivedAt().plus(lifetime),
+                    reply.retryAfter(),
+                    null);
+        }
 
         boolean isFinalized() {
             return status == Status.PROCESSING || status == Status.VALID;
         }
+
+        State unlessInvalid() {
+            if (failure != null) {
+                throw failure;
+            }
+            return this;
+        }
     }
 
-    private final AcmeConnection connection;
-    private final AcmeProblems problems;
-    private final ChainDownloader chains;
+    private final AcmeSession session;
     private final AcmeAccount account;
     private final OrderRequest request;
-    private final PollBackoff backoff;
+    private final Duration phaseLimit;
 
-    AcmeOrder(
-            AcmeConnection connection,
-            AcmeProblems problems,
-            ChainDownloader chains,
-            AcmeAccount account,
-            OrderRequest request,
-            PollBackoff backoff) {
-        this.connection = connection;
-        this.problems = problems;
-        this.chains = chains;
+    AcmeOrder(AcmeSession session, AcmeAccount account, OrderRequest request, Duration phaseLimit) {
+        this.session = session;
         this.account = account;
         this.request = request;
-        this.backoff = backoff;
+        this.phaseLimit = phaseLimit;
     }
 
-    CertifiedKey run() {
+    /** The order as it was placed, once all its names are valid. */
+    State validate() {
+        requireProfile();
         State order = place();
         if (order.isFinalized()) {
-            // Finalized by a run that was cut short, whose key is lost. Once it is done, the CA makes a new one.
-            await(order, Status.PROCESSING, AcmeStep.ORDER);
+            // Finalized by a run whose key is lost. Once it is done, the CA makes a new one.
+            awaitEnd(order);
             order = place();
         }
         if (order.isFinalized()) {
-            throw problems.garbage(AcmeStep.ORDER, "it hands back an order that is finalized already");
+            throw session.problems().garbage(AcmeStep.ORDER, "it hands back an order that is finalized already");
         }
         if (order.status() == Status.PENDING) {
-            new Authorizations(connection, problems, account, request, backoff).complete(order.authorizations());
+            new Authorizations(session, account, request, phaseLimit).complete(order.authorizations());
         }
-        KeyPair keys = request.keys().get();
-        JSONBuilder csr = new JSONBuilder().putBase64("csr", csr(keys));
-        request.listener().beforeFinalize();
-        backoff.begin();
-        URI certificate = await(finalizeOrder(order, csr, true), Status.PROCESSING, AcmeStep.FINALIZE)
-                .certificate();
-        if (certificate == null) {
-            throw problems.garbage(AcmeStep.FINALIZE, "the order has no certificate");
+        return order;
+    }
+
+    private void requireProfile() {
+        Set<String> profiles = session.directory().profiles();
+        if (request.profile() != null && !profiles.contains(request.profile())) {
+            throw new AcmeException(
+                    Kind.REJECTED,
+                    "the CA has no profile " + Printable.quote(request.profile())
+                            + ". Remove greenlock.acme.profile, or the site's profile"
+                            + (profiles.isEmpty()
+                                    ? ""
+                                    : ", or set it to one of " + Printable.line(new TreeSet<>(profiles).toString()))
+                            + ".");
         }
-        backoff.begin();
-        return chains.download(account, certificate, keys.getPrivate(), request.names());
     }
 
     private State place() {
         X509Certificate replaces = request.replaces();
-        String id = replaces == null || !connection.directory().hasRenewalInfo() ? null : RenewalInfo.idOf(replaces);
+        String id = replaces == null || !session.directory().hasRenewalInfo() ? null : RenewalInfo.idOf(replaces);
         try {
             return place(id);
         } catch (AcmeException e) {
             // Replaced already, another account's, or with no name in common: CAs differ in how they say so.
-            boolean refused = e.kind() == Kind.REJECTED || (e.kind() == Kind.ACCOUNT_GONE && !e.isUnknown());
+            boolean refused = e.kind() == Kind.REJECTED
+                    || (e.kind() == Kind.ACCOUNT_GONE && !e.type().equals("accountDoesNotExist"));
             if (id == null || !refused) {
                 throw e;
             }
@@ -99,6 +138,7 @@ final class AcmeOrder {
         }
     }
 
+    /** Safe to repeat: an order whose answer is lost is never finalized, and Let's Encrypt hands it back. */
     private State place(@Nullable String replaces) {
         JSONBuilder claims = new JSONBuilder()
                 .array(
@@ -112,88 +152,27 @@ final class AcmeOrder {
         if (replaces != null) {
             claims.put("replaces", replaces);
         }
-        URI url = connection.url(AcmeStep.ORDER, Resource.NEW_ORDER);
-        Function<AcmeResponse, State> reader = reply ->
-                read(AcmeStep.ORDER, Objects.requireNonNull(reply.location(), "the order has no Location"), reply);
-        return backoff.untilKnown(AcmeStep.ORDER, () -> connection.post(AcmeStep.ORDER, account, url, claims, reader));
+        URI url = session.url(AcmeStep.ORDER, Resource.NEW_ORDER);
+        return session.post(
+                        AcmeStep.ORDER,
+                        account,
+                        url,
+                        claims,
+                        reply -> read(Objects.requireNonNull(reply.location(), "the order has no Location"), reply))
+                .unlessInvalid();
     }
 
-    /** Does not first ask whether the order is ready: with every name valid, it nearly always is. */
-    private State finalizeOrder(State order, JSONBuilder csr, boolean first) {
-        try {
-            return backoff.untilKnown(
-                    AcmeStep.FINALIZE, () -> post(order, order.finalizeUrl(), csr, AcmeStep.FINALIZE));
-        } catch (AcmeException e) {
-            if (first && e.type().equals("orderNotReady")) {
-                await(poll(order, AcmeStep.FINALIZE), Status.PENDING, AcmeStep.FINALIZE);
-                return finalizeOrder(order, csr, false);
-            }
-            if (e.kind() == Kind.UNAVAILABLE && e.type().isEmpty() && e.retryAfter() == null) {
-                // Perhaps only the answer was lost, and the certificate is issued and counted.
-                State state = poll(order, AcmeStep.FINALIZE);
-                if (state.isFinalized()) {
-                    return state;
-                }
-            }
-            request.listener().notIssued();
-            throw e;
-        }
-    }
-
-    private State await(State order, Status leaving, AcmeStep step) {
+    private void awaitEnd(State order) {
+        PollBackoff backoff = new PollBackoff(session.connection(), AcmeStep.ORDER, phaseLimit);
         State state = order;
-        while (state.status() == leaving) {
-            backoff.await(step);
-            state = poll(order, step);
+        while (state.status() == Status.PROCESSING) {
+            backoff.holdFor(state.retryAfter());
+            backoff.await();
+            state = session.post(AcmeStep.ORDER, account, order.url(), null, reply -> read(order.url(), reply));
         }
-        return state;
     }
 
-    private State poll(State order, AcmeStep step) {
-        return backoff.persist(step, () -> post(order, order.url(), null, step));
-    }
-
-    private State post(State order, URI url, @Nullable JSONBuilder claims, AcmeStep step) {
-        return connection.post(step, account, url, claims, reply -> read(step, order.url(), reply));
-    }
-
-    private State read(AcmeStep step, URI url, AcmeResponse reply) {
-        JSON order = reply.json();
-        Status status = order.get("status").asStatus();
-        if (status == Status.INVALID) {
-            request.listener().notIssued();
-            throw AcmeProblems.errorOf(order, url)
-                    .map(problem -> problems.refused(step, 0, problem, null))
-                    .orElseGet(() -> problems.garbage(step, "the order is invalid, with no reason given"));
-        }
-        if (step != AcmeStep.ORDER || status == Status.PROCESSING) {
-            backoff.note(reply);
-        }
-        return new State(
-                url,
-                status,
-                order.get("authorizations").asArray().stream()
-                        .map(JSON.Value::asURI)
-                        .toList(),
-                order.get("finalize").asURI(),
-                order.get("certificate").map(JSON.Value::asURI).orElse(null));
-    }
-
-    /** With no common name: it holds 64 characters at most, and a CA that wants one takes the first name. */
-    private byte[] csr(KeyPair keys) {
-        try {
-            CSRBuilder csr = new CSRBuilder();
-            for (String name : request.names()) {
-                if (Names.isIpAddress(name)) {
-                    csr.addIP(Address.getByAddress(name));
-                } else {
-                    csr.addDomain(name);
-                }
-            }
-            csr.sign(keys);
-            return csr.getEncoded();
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
+    private State read(URI url, AcmeResponse reply) {
+        return State.of(AcmeStep.ORDER, url, reply, session.problems());
     }
 }

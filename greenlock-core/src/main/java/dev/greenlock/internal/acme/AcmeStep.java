@@ -5,6 +5,8 @@ enum AcmeStep {
     DIRECTORY("reading the CA's directory"),
     NONCE("asking for a nonce"),
     ACCOUNT("registering the account"),
+    FIND_ACCOUNT("looking up the account"),
+    KEY_CHANGE("changing the account's key"),
     ORDER("placing the order"),
     AUTHORIZATION("following the validation"),
     FINALIZE("finalizing the order"),

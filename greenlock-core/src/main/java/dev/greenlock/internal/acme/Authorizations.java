@@ -2,10 +2,15 @@ package dev.greenlock.internal.acme;
 
 import dev.greenlock.ChallengeType;
 import dev.greenlock.internal.acme.AcmeException.Kind;
+import dev.greenlock.internal.acme.http.AcmeResponse;
+import dev.greenlock.internal.acme.problem.ProblemDocuments;
 import dev.greenlock.internal.name.Names;
 import java.net.URI;
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -25,30 +30,28 @@ final class Authorizations {
     /** @param started whether the CA is validating already, for an order that was cut short */
     private record Pending(URI url, URI challengeUrl, Challenge challenge, boolean started) {}
 
-    private record Verdict(Status status, @Nullable String failure) {}
+    /** @param failure what to say if the validation has failed, or never ends */
+    private record Verdict(Status status, @Nullable Duration retryAfter, String failure) {}
 
-    private final AcmeConnection connection;
+    private static final AcmeStep STEP = AcmeStep.AUTHORIZATION;
+
+    private final AcmeSession session;
     private final AcmeProblems problems;
     private final AcmeAccount account;
     private final OrderRequest request;
-    private final PollBackoff backoff;
+    private final Duration limit;
 
-    Authorizations(
-            AcmeConnection connection,
-            AcmeProblems problems,
-            AcmeAccount account,
-            OrderRequest request,
-            PollBackoff backoff) {
-        this.connection = connection;
-        this.problems = problems;
+    Authorizations(AcmeSession session, AcmeAccount account, OrderRequest request, Duration limit) {
+        this.session = session;
+        this.problems = session.problems();
         this.account = account;
         this.request = request;
-        this.backoff = backoff;
+        this.limit = limit;
     }
 
     void complete(List<URI> urls) {
-        List<Pending> pending = urls.stream()
-                .flatMap(url -> post(url, null, reply -> read(url, reply.json())).stream())
+        List<Pending> pending = inParallel(urls, url -> post(url, null, reply -> read(url, reply.json()))).stream()
+                .flatMap(Optional::stream)
                 .toList();
         if (pending.isEmpty()) {
             return;
@@ -57,19 +60,30 @@ final class Authorizations {
         try (PresentedChallenges presented = request.solver().present(challenges)) {
             request.listener()
                     .beforeValidation(challenges.stream().map(Challenge::name).toList());
-            backoff.begin(presented.fetched());
-            for (Pending each : pending) {
-                if (!each.started()) {
-                    start(each);
+            List<Verdict> started = inParallel(pending, this::start);
+            PollBackoff backoff = new PollBackoff(session.connection(), STEP, limit);
+            backoff.expect(presented.fetched());
+            List<Pending> open = new ArrayList<>();
+            for (int i = 0; i < pending.size(); i++) {
+                if (started.get(i).status() != Status.VALID) {
+                    open.add(pending.get(i));
+                    backoff.holdFor(started.get(i).retryAfter());
                 }
             }
-            awaitAll(new ArrayList<>(pending));
+            awaitAll(open, backoff);
         }
     }
 
-    private void start(Pending pending) {
+    /** Some CAs validate before they answer, which saves the poll. */
+    private Verdict start(Pending pending) {
         try {
-            backoff.note(post(pending.challengeUrl(), new JSONBuilder(), reply -> reply));
+            if (!pending.started()) {
+                return post(pending.challengeUrl(), new JSONBuilder(), reply -> {
+                    Status status =
+                            reply.json().get("status").map(JSON.Value::asStatus).orElse(Status.PENDING);
+                    return new Verdict(status, reply.retryAfter(), "");
+                });
+            }
         } catch (AcmeException e) {
             // After a lost answer or a takeover, the CA may be at it already. Let's Encrypt then says "conflict".
             boolean underWay = e.kind() == Kind.REJECTED
@@ -79,6 +93,7 @@ final class Authorizations {
                 throw e;
             }
         }
+        return new Verdict(Status.PENDING, null, "");
     }
 
     private static boolean hasBegun(Pending pending, JSON authorization) {
@@ -89,8 +104,11 @@ final class Authorizations {
     }
 
     private <T> T post(URI url, @Nullable JSONBuilder claims, Function<AcmeResponse, T> reader) {
-        return backoff.persist(
-                AcmeStep.AUTHORIZATION, () -> connection.post(AcmeStep.AUTHORIZATION, account, url, claims, reader));
+        return session.post(STEP, account, url, claims, reader);
+    }
+
+    private <T, R> List<R> inParallel(List<T> items, Function<T, R> each) {
+        return session.connection().inParallel(STEP, items, each);
     }
 
     /** Empty if the CA still trusts an earlier validation. */
@@ -103,8 +121,7 @@ final class Authorizations {
                 authorization.get("identifier").asObject().get("value").asString());
         String name = authorization.get("wildcard").map(JSON.Value::asBoolean).orElse(false) ? "*." + base : base;
         if (status != Status.PENDING || !request.names().contains(name)) {
-            throw problems.garbage(
-                    AcmeStep.AUTHORIZATION, "the order came with an authorization for " + name + " that is " + status);
+            throw problems.garbage(STEP, "the order came with an authorization for " + name + " that is " + status);
         }
         ChallengeType type = request.solver().typeFor(name);
         JSON offer = offered(authorization, type)
@@ -114,7 +131,7 @@ final class Authorizations {
                                 + ". Add another type to greenlock.challenges."));
         String token = offer.get("token").asString();
         if (!Challenge.isToken(token)) {
-            throw problems.garbage(AcmeStep.AUTHORIZATION, "its token is not base64url");
+            throw problems.garbage(STEP, "its token is not base64url");
         }
         String thumbprint =
                 AcmeUtils.base64UrlEncode(JoseUtils.thumbprint(account.keys().getPublic()));
@@ -133,50 +150,60 @@ final class Authorizations {
     }
 
     /** Goes on after one has failed: taking the other answers down early would fail them too. */
-    private void awaitAll(List<Pending> open) {
-        List<String> failedNames = new ArrayList<>();
-        List<String> failures = new ArrayList<>();
-        backoff.await(AcmeStep.AUTHORIZATION);
-        while (!open.isEmpty()) {
-            Pending next = open.get(0);
-            Verdict verdict = post(next.url(), null, reply -> verdict(next, reply));
-            if (verdict.status() == Status.PENDING) {
-                backoff.await(AcmeStep.AUTHORIZATION);
+    private void awaitAll(List<Pending> all, PollBackoff backoff) {
+        List<Pending> open = new ArrayList<>(all);
+        Map<Pending, String> failures = new HashMap<>();
+        boolean stalled = false;
+        while (!open.isEmpty() && (failures.isEmpty() || !backoff.isOver())) {
+            backoff.await();
+            // While the CA is slow, one authorization stands for all.
+            if (stalled && !poll(List.of(open.get(0)), open, failures, backoff)) {
                 continue;
             }
-            open.remove(0);
-            if (verdict.failure() != null) {
-                failedNames.add(next.challenge().name());
-                failures.add(verdict.failure());
-                if (backoff.isHeldPastDeadline()) {
-                    break;
+            poll(List.copyOf(open), open, failures, backoff);
+            stalled = true;
+        }
+        List<Pending> failed = all.stream().filter(failures::containsKey).toList();
+        if (!failed.isEmpty()) {
+            List<String> names =
+                    failed.stream().map(each -> each.challenge().name()).toList();
+            String others = names.size() == 1
+                    ? ""
+                    : " It also failed for " + String.join(", ", names.subList(1, names.size())) + ".";
+            throw new AcmeException(Kind.VALIDATION, failures.get(failed.get(0)) + others, 0, "", null, names);
+        }
+    }
+
+    /** Takes those that have ended out of {@code open}, and says whether there were any. */
+    private boolean poll(List<Pending> some, List<Pending> open, Map<Pending, String> failures, PollBackoff backoff) {
+        List<Verdict> verdicts = inParallel(some, each -> post(each.url(), null, reply -> verdict(each, reply)));
+        boolean ended = false;
+        for (int i = 0; i < some.size(); i++) {
+            Verdict verdict = verdicts.get(i);
+            if (verdict.status() == Status.PENDING || verdict.status() == Status.PROCESSING) {
+                backoff.holdFor(verdict.retryAfter());
+                // ZeroSSL leaves a failed validation pending, and asks for the next poll in a day.
+                if (verdict.retryAfter() == null || !backoff.isHeldPastDeadline()) {
+                    continue;
                 }
             }
+            ended = true;
+            open.remove(some.get(i));
+            if (verdict.status() != Status.VALID) {
+                failures.put(some.get(i), verdict.failure());
+            }
         }
-        if (!failures.isEmpty()) {
-            String others = failures.size() == 1
-                    ? ""
-                    : " It also failed for " + String.join(", ", failedNames.subList(1, failedNames.size())) + ".";
-            throw new AcmeException(Kind.VALIDATION, failures.get(0) + others, 0, "", null, failedNames);
-        }
+        return ended;
     }
 
     private Verdict verdict(Pending pending, AcmeResponse reply) {
         JSON authorization = reply.json();
-        Status status = authorization.get("status").asStatus();
-        if (status == Status.PENDING || status == Status.PROCESSING) {
-            backoff.note(reply);
-            // ZeroSSL leaves a failed validation pending, and asks for the next poll in a day.
-            if (!backoff.isHeldPastDeadline()) {
-                return new Verdict(Status.PENDING, null);
-            }
-        }
-        if (status == Status.VALID) {
-            return new Verdict(status, null);
-        }
         Problem problem = offered(authorization, pending.challenge().type())
-                .flatMap(challenge -> AcmeProblems.errorOf(challenge, pending.url()))
+                .flatMap(challenge -> ProblemDocuments.errorOf(challenge, pending.url()))
                 .orElse(null);
-        return new Verdict(Status.INVALID, problems.invalid(pending.challenge(), problem));
+        return new Verdict(
+                authorization.get("status").asStatus(),
+                reply.retryAfter(),
+                problems.invalid(pending.challenge(), problem));
     }
 }

@@ -18,25 +18,20 @@ final class ChainDownloader {
 
     private record Download(List<X509Certificate> chain, List<URI> alternates) {}
 
-    private final AcmeConnection connection;
-    private final AcmeProblems problems;
-    private final PollBackoff backoff;
     private final @Nullable String preferred;
 
-    ChainDownloader(AcmeConnection connection, AcmeProblems problems, PollBackoff backoff, @Nullable String preferred) {
-        this.connection = connection;
-        this.problems = problems;
-        this.backoff = backoff;
-        this.preferred = preferred;
+    ChainDownloader(CaSettings ca) {
+        this.preferred = ca.preferredChain();
     }
 
-    CertifiedKey download(AcmeAccount account, URI url, PrivateKey key, List<String> names) {
-        Download first = backoff.persist(AcmeStep.DOWNLOAD, () -> fetch(account, url, key, names));
+    CertifiedKey download(AcmeSession session, AcmeAccount account, URI url, PendingOrder order) {
+        PrivateKey key = order.keys().getPrivate();
+        Download first = fetch(session, account, url, order);
         if (preferred != null && !endsAtPreferred(first.chain())) {
             for (URI alternate : first.alternates()) {
                 try {
                     List<X509Certificate> chain =
-                            fetch(account, alternate, key, names).chain();
+                            fetch(session, account, alternate, order).chain();
                     if (endsAtPreferred(chain)) {
                         return CertifiedKey.of(key, chain);
                     }
@@ -48,13 +43,14 @@ final class ChainDownloader {
         return CertifiedKey.of(key, first.chain());
     }
 
-    private Download fetch(AcmeAccount account, URI url, PrivateKey key, List<String> names) {
-        return connection.post(AcmeStep.DOWNLOAD, account, url, null, reply -> {
+    private static Download fetch(AcmeSession session, AcmeAccount account, URI url, PendingOrder order) {
+        AcmeProblems problems = session.problems();
+        return session.post(AcmeStep.DOWNLOAD, account, url, null, reply -> {
             List<X509Certificate> chain = Pem.certificates(reply.body());
-            if (!Keys.matches(key, chain.get(0))) {
+            if (!Keys.matches(order.keys().getPrivate(), chain.get(0))) {
                 throw problems.garbage(AcmeStep.DOWNLOAD, "the certificate is for another key");
             }
-            if (!Names.of(chain.get(0)).containsAll(names)) {
+            if (!Names.of(chain.get(0)).containsAll(order.names())) {
                 throw problems.garbage(AcmeStep.DOWNLOAD, "the certificate is for other names");
             }
             return new Download(chain, reply.alternates());

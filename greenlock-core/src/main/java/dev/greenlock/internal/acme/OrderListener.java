@@ -10,8 +10,16 @@ public interface OrderListener {
 
     void beforeValidation(List<String> names);
 
-    void beforeFinalize();
+    default void beforeFinalize() {}
 
-    /** The order has ended, and it is certain that the CA made no certificate for it. */
+    /** The moment to store the order: from here on the CA may issue. Collecting the order does not call it again. */
+    default void beforeFinalize(PendingOrder order) {
+        beforeFinalize();
+    }
+
+    /**
+     * The order ends in an {@link AcmeException}, before or after finalizing, and it is certain that the CA made no
+     * certificate for it. Without this call, an order that failed after {@code beforeFinalize} is still to be collected.
+     */
     default void notIssued() {}
 }

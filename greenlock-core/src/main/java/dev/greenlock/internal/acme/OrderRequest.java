@@ -2,6 +2,8 @@ package dev.greenlock.internal.acme;
 
 import java.security.KeyPair;
 import java.security.cert.X509Certificate;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -10,6 +12,8 @@ import org.jspecify.annotations.Nullable;
  * One order.
  *
  * @param keys asked for only once the names are validated
+ * @param patience how long one request may be put off by {@code Retry-After}; a longer wait is thrown
+ * @param neededBy when the certificate in service expires; null if there is none
  */
 public record OrderRequest(
         List<String> names,
@@ -17,4 +21,17 @@ public record OrderRequest(
         @Nullable String profile,
         @Nullable X509Certificate replaces,
         ChallengeSolver solver,
-        OrderListener listener) {}
+        OrderListener listener,
+        Duration patience,
+        @Nullable Instant neededBy) {
+
+    public OrderRequest(
+            List<String> names,
+            Supplier<KeyPair> keys,
+            @Nullable String profile,
+            @Nullable X509Certificate replaces,
+            ChallengeSolver solver,
+            OrderListener listener) {
+        this(names, keys, profile, replaces, solver, listener, AcmeSession.DEFAULT_PATIENCE, null);
+    }
+}

@@ -1,5 +1,6 @@
 package dev.greenlock.internal.acme;
 
+import dev.greenlock.internal.acme.http.RequestPriority;
 import java.net.URI;
 import java.security.cert.X509Certificate;
 import java.time.Clock;
@@ -30,26 +31,33 @@ final class RenewalInfo {
         }
     }
 
+    /** One try, behind every order: nobody waits for advice, and the caller asks again. */
     static @Nullable RenewalWindow ask(AcmeConnection connection, X509Certificate certificate, Clock clock) {
-        String id = connection.directory().hasRenewalInfo() ? idOf(certificate) : null;
+        RequestPriority priority = RequestPriority.background(clock.instant());
+        DirectoryCache.Listing directory = connection.directory(priority);
+        String id = directory.summary().hasRenewalInfo() ? idOf(certificate) : null;
         if (id == null) {
             return null;
         }
-        String base =
-                connection.url(AcmeStep.RENEWAL_INFO, Resource.RENEWAL_INFO).toString();
-        return connection.get(AcmeStep.RENEWAL_INFO, URI.create(base + (base.endsWith("/") ? "" : "/") + id), reply -> {
-            JSON window = reply.json().get("suggestedWindow").asObject();
-            Instant start = window.get("start").asInstant();
-            Instant end = window.get("end").asInstant();
-            if (!end.isAfter(start)) {
-                throw new IllegalArgumentException("its window does not end after it starts");
-            }
-            long wait =
-                    Objects.requireNonNullElse(reply.retryAfter(), DEFAULT_WAIT).toSeconds();
-            return new RenewalWindow(
-                    start,
-                    end,
-                    clock.instant().plusSeconds(Math.max(SHORTEST_WAIT_SECONDS, Math.min(LONGEST_WAIT_SECONDS, wait))));
-        });
+        String base = directory
+                .url(AcmeStep.RENEWAL_INFO, Resource.RENEWAL_INFO, connection.problems())
+                .toString();
+        return connection.get(
+                AcmeStep.RENEWAL_INFO, priority, URI.create(base + (base.endsWith("/") ? "" : "/") + id), reply -> {
+                    JSON window = reply.json().get("suggestedWindow").asObject();
+                    Instant start = window.get("start").asInstant();
+                    Instant end = window.get("end").asInstant();
+                    if (!end.isAfter(start)) {
+                        throw new IllegalArgumentException("its window does not end after it starts");
+                    }
+                    long wait = Objects.requireNonNullElse(reply.retryAfter(), DEFAULT_WAIT)
+                            .toSeconds();
+                    return new RenewalWindow(
+                            start,
+                            end,
+                            clock.instant()
+                                    .plusSeconds(
+                                            Math.max(SHORTEST_WAIT_SECONDS, Math.min(LONGEST_WAIT_SECONDS, wait))));
+                });
     }
 }

@@ -229,7 +229,7 @@ final class AcmeIssuer {
             outcome = switch (e.kind()) {
                 case VALIDATION, CHALLENGE_UNAVAILABLE -> "invalid";
                 case RATE_LIMITED -> "rate-limited";
-                case UNAVAILABLE -> "unavailable";
+                case UNAVAILABLE, PROCESSING -> "unavailable";
                 case ACCOUNT_GONE, REJECTED -> "rejected";
             };
             throw e;

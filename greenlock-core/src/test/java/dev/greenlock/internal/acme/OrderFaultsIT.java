@@ -149,7 +149,7 @@ class OrderFaultsIT extends WithLocalCa {
     void retryAfterBeyondTheOrdersLimitEndsItWithThatTime() {
         ca.faults().pollingRetryAfter(Duration.ofHours(2)).holdValidation(null, null);
 
-        assertThat(failure(Kind.RATE_LIMITED, () -> order("a.test")).retryAfter())
+        assertThat(failure(Kind.UNAVAILABLE, () -> order("a.test")).retryAfter())
                 .isAfter(clock.instant().plus(Duration.ofMinutes(110)));
     }
 

@@ -1,0 +1,64 @@
+package dev.greenlock.internal.acme.http;
+
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** The nonces that came with answers and are not spent yet. The newest is used first: a CA forgets old ones. */
+public final class NoncePool {
+
+    private static final int SPARE = 64;
+    private static final Duration STALE = Duration.ofMinutes(2);
+    private static final long HALF_SECOND = TimeUnit.MILLISECONDS.toNanos(500);
+
+    private record Nonce(String value, Instant since) {}
+
+    private final int fetchesPerHalfSecond;
+    private final Clock clock;
+    private final Deque<Nonce> spare = new ArrayDeque<>();
+    private final Deque<Long> fetches = new ArrayDeque<>();
+
+    public NoncePool(int fetchesPerHalfSecond, Clock clock) {
+        this.fetchesPerHalfSecond = fetchesPerHalfSecond;
+        this.clock = clock;
+    }
+
+    public synchronized void add(@Nullable String nonce) {
+        if (nonce != null) {
+            if (spare.size() == SPARE) {
+                spare.removeFirst();
+            }
+            spare.addLast(new Nonce(nonce, clock.instant()));
+            notifyAll();
+        }
+    }
+
+    /** Null if the caller is to fetch one. While the CA would refuse that, it waits for one that an answer brings. */
+    public synchronized @Nullable String take() throws HttpTransport.Abandoned {
+        while (!hasOneNewerThan(STALE)) {
+            long now = System.nanoTime();
+            fetches.removeIf(time -> now - time >= HALF_SECOND);
+            if (fetches.size() < fetchesPerHalfSecond) {
+                fetches.addLast(now);
+                return null;
+            }
+            try {
+                TimeUnit.NANOSECONDS.timedWait(this, fetches.getFirst() + HALF_SECOND - now);
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+                throw HttpTransport.interrupted();
+            }
+        }
+        return spare.removeLast().value();
+    }
+
+    public synchronized boolean hasOneNewerThan(Duration age) {
+        Nonce newest = spare.peekLast();
+        return newest != null
+                && Duration.between(newest.since(), clock.instant()).abs().compareTo(age) < 0;
+    }
+}

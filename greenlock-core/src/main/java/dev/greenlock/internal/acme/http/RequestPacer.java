@@ -1,0 +1,126 @@
+package dev.greenlock.internal.acme.http;
+
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.PriorityQueue;
+import java.util.Queue;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Lets so many requests a second through to one CA, the most urgent first. The rate starts at the published one, falls
+ * to what the CA took when it refuses a request, and climbs back while it refuses none.
+ */
+public final class RequestPacer implements AutoCloseable {
+
+    private static final long SECOND = TimeUnit.SECONDS.toNanos(1);
+    private static final int SLOWEST = 2;
+    /** A lone refusal at a quiet time says little about the rate, so it leaves room for one whole order. */
+    private static final int AFTER_LONE_REFUSAL = 8;
+
+    private static final Duration RECOVERY_STEP = Duration.ofSeconds(5);
+    private static final Duration FULL_RECOVERY = Duration.ofMinutes(3);
+
+    /** One request's share of the rate. */
+    public static final class Permit {
+        private final RequestPriority priority;
+        private final long number;
+        private int rateThen;
+        private long freeAt;
+
+        private Permit(RequestPriority priority, long number) {
+            this.priority = priority;
+            this.number = number;
+        }
+    }
+
+    private final int published;
+    private final Clock clock;
+    private final List<Permit> used = new ArrayList<>();
+    private final Queue<Permit> waiting = new PriorityQueue<>(
+            Comparator.<Permit, RequestPriority>comparing(permit -> permit.priority, RequestPriority.URGENT_FIRST)
+                    .thenComparingLong(permit -> permit.number));
+    private long arrivals;
+    private int learned;
+    private Instant learnedAt = Instant.EPOCH;
+    private boolean closed;
+
+    public RequestPacer(int published, Clock clock) {
+        this.published = published;
+        this.learned = published;
+        this.clock = clock;
+    }
+
+    public synchronized Permit acquire(RequestPriority priority) throws HttpTransport.Abandoned {
+        Permit permit = new Permit(priority, arrivals++);
+        waiting.add(permit);
+        try {
+            while (!closed) {
+                long now = System.nanoTime();
+                if (inUse(now) < rate() && permit.equals(waiting.peek())) {
+                    permit.rateThen = rate();
+                    // So that a request that hangs does not hold up the others.
+                    permit.freeAt = now + 2 * SECOND;
+                    used.add(permit);
+                    return permit;
+                }
+                TimeUnit.NANOSECONDS.timedWait(
+                        this, used.stream().mapToLong(each -> each.freeAt - now).reduce(SECOND, Math::min));
+            }
+            throw HttpTransport.shuttingDown();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw HttpTransport.interrupted();
+        } finally {
+            waiting.remove(permit);
+            notifyAll();
+        }
+    }
+
+    /** The second runs from the answer: the CA counted the request at some time before that, and we cannot tell when. */
+    public synchronized void answered(Permit permit) {
+        permit.freeAt = System.nanoTime() + SECOND;
+        notifyAll();
+    }
+
+    /** The request got no answer, or never left. An outage is not slowed down, so that it is found out soon. */
+    public synchronized void release(Permit permit) {
+        used.remove(permit);
+        notifyAll();
+    }
+
+    /** The CA had too many requests. One round of refusals halves the rate at most. */
+    public synchronized void refused(Permit permit) {
+        release(permit);
+        int least = Math.max(SLOWEST, Math.min(AFTER_LONE_REFUSAL, permit.rateThen / 2));
+        learned = Math.min(rate(), Math.max(least, inUse(System.nanoTime())));
+        learnedAt = clock.instant();
+    }
+
+    private int inUse(long now) {
+        used.removeIf(permit -> permit.freeAt - now <= 0);
+        return used.size();
+    }
+
+    /** Requests a second, as of now. */
+    synchronized int rate() {
+        Duration quiet = Duration.between(learnedAt, clock.instant()).abs();
+        if (quiet.compareTo(FULL_RECOVERY) >= 0) {
+            return published;
+        }
+        long rate = learned;
+        for (long step = quiet.dividedBy(RECOVERY_STEP); step > 0; step--) {
+            rate += Math.max(1, rate / 4);
+        }
+        return (int) Math.min(published, rate);
+    }
+
+    @Override
+    public synchronized void close() {
+        closed = true;
+        notifyAll();
+    }
+}
