@@ -3,6 +3,9 @@ package dev.greenlock.internal.autoconfigure;
 import dev.greenlock.internal.autoconfigure.properties.DnsProperties;
 import dev.greenlock.internal.autoconfigure.properties.TestProperties;
 import dev.greenlock.internal.autoconfigure.testguard.TestGuard;
+import dev.greenlock.internal.dns.catalog.ProviderCatalog;
+import dev.greenlock.internal.dns.catalog.ProviderCatalog.ProviderInfo;
+import dev.greenlock.internal.dns.catalog.ProviderCatalog.SettingInfo;
 import dev.greenlock.internal.dns.dns01.Dns01Publisher;
 import dev.greenlock.internal.dns.lookup.Deadline;
 import dev.greenlock.internal.dns.lookup.DnsResolver;
@@ -13,12 +16,13 @@ import dev.greenlock.internal.support.SettingException;
 import dev.greenlock.spi.DnsProvider;
 import java.time.Duration;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.boot.context.properties.bind.BindHandler;
+import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.env.Environment;
@@ -54,7 +58,7 @@ class DnsConfiguration {
         }
         return new DnsProviders(
                 properties.getProvider(),
-                settings(properties),
+                providerSettings(Binder.get(environment)),
                 beans.getBeansOfType(DnsProvider.class),
                 candidates.getIfUnique(),
                 resolver,
@@ -84,63 +88,33 @@ class DnsConfiguration {
         return time;
     }
 
-    private static Map<String, Map<String, String>> settings(DnsProperties dns) {
-        DnsProperties.Cloudflare cloudflare = dns.getCloudflare();
-        DnsProperties.DigitalOcean ocean = dns.getDigitalocean();
-        DnsProperties.NameCom namecom = dns.getNamecom();
-        DnsProperties.Rfc2136 rfc2136 = dns.getRfc2136();
-        DnsProperties.Route53 route53 = dns.getRoute53();
-        return Map.of(
-                "cloudflare",
-                new Values().with("token", cloudflare.getToken()).with("endpoint", cloudflare.getEndpoint()).map,
-                "digitalocean",
-                new Values().with("token", ocean.getToken()).with("endpoint", ocean.getEndpoint()).map,
-                "exec",
-                new Values()
-                        .withAll("command", dns.getExec().getCommand())
-                        .with("timeout", dns.getExec().getTimeout())
-                        .map,
-                "namecom",
-                new Values()
-                        .with("username", namecom.getUsername())
-                        .with("token", namecom.getToken())
-                        .with("endpoint", namecom.getEndpoint())
-                        .map,
-                "rfc2136",
-                new Values()
-                        .with("server", rfc2136.getServer())
-                        .with("key-name", rfc2136.getKeyName())
-                        .with("key-secret", rfc2136.getKeySecret())
-                        .with("key-algorithm", rfc2136.getKeyAlgorithm())
-                        .map,
-                "route53",
-                new Values()
-                        .with("access-key-id", route53.getAccessKeyId())
-                        .with("secret-access-key", route53.getSecretAccessKey())
-                        .with("session-token", route53.getSessionToken())
-                        .with("region", route53.getRegion())
-                        .with("hosted-zone-id", route53.getHostedZoneId())
-                        .with("endpoint", route53.getEndpoint())
-                        .map);
-    }
-
-    /** The settings that were given, in the form that a sites file's DNS modules also take. */
-    private static final class Values {
-
-        private final Map<String, String> map = new HashMap<>();
-
-        Values with(String key, @Nullable Object value) {
-            if (value != null) {
-                map.put(key, value.toString());
+    /** The settings that were given, by provider, in the form that a sites file's DNS modules also take. */
+    private static Map<String, Map<String, String>> providerSettings(Binder binder) {
+        BindHandler handler = new SecretBindHandler(BindHandler.DEFAULT);
+        Map<String, Map<String, String>> all = new HashMap<>();
+        for (ProviderInfo provider : ProviderCatalog.BY_NAME.values()) {
+            Map<String, String> given = new HashMap<>();
+            for (SettingInfo setting : provider.settings()) {
+                Object value = binder.bind(setting.property(), Bindable.of(setting.type()), handler)
+                        .orElse(null);
+                if (value instanceof String[] entries) {
+                    for (int i = 0; i < entries.length; i++) {
+                        given.put(setting.name() + "[" + i + "]", entries[i]);
+                    }
+                } else if (value != null) {
+                    given.put(setting.name(), value.toString());
+                }
             }
-            return this;
-        }
-
-        Values withAll(String key, List<String> values) {
-            for (int i = 0; i < values.size(); i++) {
-                map.put(key + "[" + i + "]", values.get(i));
+            String group = "greenlock.dns." + provider.name();
+            if (given.isEmpty()
+                    && !binder.bind(group, Bindable.of(String.class), handler)
+                            .orElse("")
+                            .isEmpty()) {
+                throw new SettingException(
+                        group + " cannot be bound.", "It is a group of settings: set the properties under it.");
             }
-            return this;
+            all.put(provider.name(), given);
         }
+        return all;
     }
 }

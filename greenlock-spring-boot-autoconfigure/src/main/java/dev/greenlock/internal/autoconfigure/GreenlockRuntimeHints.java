@@ -4,6 +4,8 @@ import static org.springframework.aot.hint.MemberCategory.INVOKE_DECLARED_CONSTR
 import static org.springframework.aot.hint.MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS;
 import static org.springframework.aot.hint.MemberCategory.INVOKE_PUBLIC_METHODS;
 
+import dev.greenlock.internal.dns.catalog.ProviderCatalog;
+import dev.greenlock.internal.dns.catalog.ProviderCatalog.ProviderInfo;
 import java.net.http.HttpClient;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +19,7 @@ import org.springframework.aot.hint.TypeReference;
 final class GreenlockRuntimeHints implements RuntimeHintsRegistrar {
 
     private static final List<String> RESOURCES = List.of(
+            ProviderCatalog.RESOURCE,
             "dev/greenlock/internal/name/effective_tld_names.dat",
             "dev/greenlock/store/schema-*.sql",
             "com/ibm/icu/ICUConfig.properties",
@@ -55,7 +58,13 @@ final class GreenlockRuntimeHints implements RuntimeHintsRegistrar {
                     TypeReference.of("com.github.benmanes.caffeine.cache." + type),
                     hint -> hint.withMembers(INVOKE_DECLARED_CONSTRUCTORS).withField("FACTORY"));
         }
-        reflection.registerTypeIfPresent(loader, "software.amazon.awssdk.services.route53.Route53Client");
+        for (ProviderInfo provider : ProviderCatalog.BY_NAME.values()) {
+            if (provider.hasItsDependency(loader)) {
+                reflection.registerType(TypeReference.of(provider.className()), INVOKE_DECLARED_CONSTRUCTORS);
+                reflection.registerTypeIfPresent(loader, provider.requiredClass());
+                provider.settings().forEach(setting -> reflection.registerType(setting.type()));
+            }
+        }
         // For shutdownNow, which Java 17 lacks.
         reflection.registerType(HttpClient.class, INVOKE_PUBLIC_METHODS);
     }

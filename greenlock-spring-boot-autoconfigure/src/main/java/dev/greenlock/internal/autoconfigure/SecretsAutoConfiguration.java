@@ -1,7 +1,10 @@
 package dev.greenlock.internal.autoconfigure;
 
+import dev.greenlock.internal.dns.catalog.ProviderCatalog;
+import dev.greenlock.internal.dns.catalog.ProviderCatalog.SettingInfo;
 import java.util.Locale;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.springframework.boot.actuate.endpoint.SanitizingFunction;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -22,9 +25,15 @@ public final class SecretsAutoConfiguration {
     @ConditionalOnClass(SanitizingFunction.class)
     static class Sanitizing {
 
-        /** A certificate's value may hold its key, and a command's arguments a token. */
-        private static final Pattern SECRET = Pattern.compile(
-                "greenlock.*(privatekey|hmackey|encryptionkey|token|secret|password|command|certificate(?!s))");
+        /** A certificate's value may hold its key. The DNS providers say themselves what is secret. */
+        private static final Pattern SECRET =
+                Pattern.compile("greenlock.*(privatekey|hmackey|encryptionkey|token|secret|password|certificate(?!s))"
+                        + ProviderCatalog.BY_NAME.values().stream()
+                                .flatMap(provider -> provider.settings().stream())
+                                .filter(SettingInfo::secret)
+                                .map(setting -> "|greenlock.*" + plain(setting.name()))
+                                .distinct()
+                                .collect(Collectors.joining()));
 
         /** These hold other properties, names and all. */
         private static final Pattern CARRIER =

@@ -113,6 +113,8 @@ class DnsConfigurationIT {
             provider=digitalocean | digitalocean.token is not set
             provider=exec | exec.command is not set
             provider=rfc2136 | rfc2136.server is not set
+            cloudflare=s3cret | cloudflare cannot be bound
+            exec.command[1]=s3cret | exec.command[1]
             cloudflare.token=Bearer s3cret | cloudflare.token holds a space
             cloudflare.token=${UNSET_TOKEN} | cloudflare.token holds a placeholder
             digitalocean.token=t&digitalocean.endpoint=https://ann:s3cret@localhost | digitalocean.endpoint is not

@@ -6,6 +6,7 @@ import static org.springframework.aot.hint.predicate.RuntimeHintsPredicates.reso
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.greenlock.internal.actuator.GreenlockEndpoint;
+import dev.greenlock.internal.dns.catalog.ProviderCatalog;
 import dev.greenlock.internal.server.tomcat.ParkingNioProtocol;
 import java.time.Duration;
 import java.util.List;
@@ -34,6 +35,7 @@ class RuntimeHintsTest {
     @ParameterizedTest
     @ValueSource(
             strings = {
+                ProviderCatalog.RESOURCE,
                 "dev/greenlock/internal/name/effective_tld_names.dat",
                 "dev/greenlock/store/schema-h2.sql",
                 "dev/greenlock/store/schema-mysql.sql",
@@ -48,6 +50,14 @@ class RuntimeHintsTest {
     void aResourceThatIsReadExistsAndIsHinted(String name) {
         assertThat(getClass().getClassLoader().getResource(name)).isNotNull();
         assertThat(resource().forResource(name)).accepts(HINTS);
+    }
+
+    @Test
+    void aDnsProviderCanBeCreated() throws ClassNotFoundException {
+        assertThat(reflection()
+                        .onType(Class.forName("dev.greenlock.internal.dns.provider.CloudflareProvider"))
+                        .withMemberCategory(MemberCategory.INVOKE_DECLARED_CONSTRUCTORS))
+                .accepts(HINTS);
     }
 
     @Test

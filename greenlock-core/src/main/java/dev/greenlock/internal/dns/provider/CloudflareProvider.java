@@ -1,5 +1,7 @@
 package dev.greenlock.internal.dns.provider;
 
+import dev.greenlock.internal.dns.catalog.BuiltInProvider;
+import dev.greenlock.internal.dns.catalog.BuiltInProvider.Setting;
 import dev.greenlock.internal.dns.lookup.DnsException;
 import java.time.Clock;
 import java.util.Comparator;
@@ -7,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 
 /** Cloudflare's API, version 4. */
+@BuiltInProvider(name = "cloudflare", description = "Cloudflare's API.", settings = {@Setting(name = "token", secret = true, description = "API token with the permissions Zone:Read and DNS:Edit."), @Setting(name = "endpoint", description = "Base URL of the API, if not https://api.cloudflare.com/client/v4.")})
 final class CloudflareProvider extends RecordApiProvider {
 
     private static final int LEAST_TTL = 60;

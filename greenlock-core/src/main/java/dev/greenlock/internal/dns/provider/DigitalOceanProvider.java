@@ -1,10 +1,13 @@
 package dev.greenlock.internal.dns.provider;
 
+import dev.greenlock.internal.dns.catalog.BuiltInProvider;
+import dev.greenlock.internal.dns.catalog.BuiltInProvider.Setting;
 import java.time.Clock;
 import java.util.List;
 import java.util.Map;
 
 /** DigitalOcean's API, version 2. */
+@BuiltInProvider(name = "digitalocean", description = "DigitalOcean's API.", settings = {@Setting(name = "token", secret = true, description = "Personal access token that may read, create, update and delete domains."), @Setting(name = "endpoint", description = "Base URL of the API, if not https://api.digitalocean.com/v2.")})
 final class DigitalOceanProvider extends RecordApiProvider {
 
     private static final int TTL = 60;

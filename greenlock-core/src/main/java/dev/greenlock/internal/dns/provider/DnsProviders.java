@@ -1,17 +1,23 @@
 package dev.greenlock.internal.dns.provider;
 
+import dev.greenlock.internal.dns.catalog.ProviderCatalog;
+import dev.greenlock.internal.dns.catalog.ProviderCatalog.ProviderInfo;
 import dev.greenlock.internal.dns.lookup.DnsException;
 import dev.greenlock.internal.dns.lookup.DnsResolver;
 import dev.greenlock.internal.name.Printable;
 import dev.greenlock.internal.support.SettingException;
 import dev.greenlock.spi.DnsProvider;
+import java.lang.reflect.Constructor;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.TreeSet;
+import java.util.stream.Stream;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
 /** Finds a DNS provider by name: the application's beans first, then defined ones, then the built-in ones. */
@@ -19,7 +25,7 @@ public final class DnsProviders implements AutoCloseable {
 
     /** The values of {@code greenlock.dns.provider} that need no bean. */
     public static final List<String> BUILT_IN =
-            List.of("cloudflare", "digitalocean", "exec", "namecom", "rfc2136", "route53");
+            List.copyOf(ProviderCatalog.BY_NAME.keySet());
 
     private static final String PROPERTY = "greenlock.dns.provider";
 
@@ -32,7 +38,7 @@ public final class DnsProviders implements AutoCloseable {
     private final Map<String, DnsProvider> builtIn = new HashMap<>();
     private final Map<String, Definition> defined = new HashMap<>();
     /** Replaced ones too: an order under way may still have records to remove with them. */
-    private final List<Route53Provider> toClose = new ArrayList<>();
+    private final List<AutoCloseable> toClose = new ArrayList<>();
 
     /**
      * Checks the default provider, and every built-in one that has a setting.
@@ -128,7 +134,13 @@ public final class DnsProviders implements AutoCloseable {
 
     @Override
     public synchronized void close() {
-        toClose.forEach(provider -> provider.close());
+        for (AutoCloseable provider : toClose) {
+            try {
+                provider.close();
+            } catch (Exception e) {
+                LogFactory.getLog(DnsProviders.class).warn("A DNS provider could not be closed: " + Printable.cause(e));
+            }
+        }
         toClose.clear();
     }
 
@@ -156,30 +168,23 @@ public final class DnsProviders implements AutoCloseable {
     }
 
     private DnsProvider create(String kind, ProviderSettings settings) {
-        return switch (kind) {
-            case "cloudflare" -> new CloudflareProvider(settings, clock);
-            case "digitalocean" -> new DigitalOceanProvider(settings, clock);
-            case "exec" -> new ExecProvider(settings);
-            case "namecom" -> new NameComProvider(settings, clock);
-            case "rfc2136" -> new Rfc2136Provider(settings, resolver);
-            case "route53" -> route53(settings);
-            default -> throw new IllegalArgumentException(kind);
-        };
-    }
-
-    private DnsProvider route53(ProviderSettings settings) {
-        try {
-            Class.forName(
-                    "software.amazon.awssdk.services.route53.Route53Client",
-                    false,
-                    getClass().getClassLoader());
-        } catch (ClassNotFoundException e) {
+        ProviderInfo info = Objects.requireNonNull(ProviderCatalog.BY_NAME.get(kind));
+        if (!info.hasItsDependency()) {
             throw new SettingException(
-                    "The DNS provider route53 needs the AWS SDK, which is not on the class path.",
-                    "Add the dependency software.amazon.awssdk:route53, or change " + PROPERTY + ".");
+                    "The DNS provider " + kind + " needs a library that is not on the class path.",
+                    "Add the dependency " + info.dependency() + ", or change " + PROPERTY + ".");
         }
-        Route53Provider provider = new Route53Provider(settings);
-        toClose.add(provider);
+        Map<Class<?>, Object> arguments = Map.of(ProviderSettings.class, settings, Clock.class, clock, DnsResolver.class, resolver);
+        DnsProvider provider;
+        try {
+            Constructor<?> constructor = Class.forName(info.className()).getDeclaredConstructors()[0];
+            provider = (DnsProvider) constructor.newInstance(Stream.of(constructor.getParameterTypes()).map(arguments::get).toArray());
+        } catch (ReflectiveOperationException e) {
+            throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
+        }
+        if (provider instanceof AutoCloseable closeable) {
+            toClose.add(closeable);
+        }
         return provider;
     }
 

@@ -1,5 +1,7 @@
 package dev.greenlock.internal.dns.provider;
 
+import dev.greenlock.internal.dns.catalog.BuiltInProvider;
+import dev.greenlock.internal.dns.catalog.BuiltInProvider.Setting;
 import dev.greenlock.internal.dns.lookup.Deadline;
 import dev.greenlock.internal.dns.lookup.DnsException;
 import dev.greenlock.internal.name.Printable;
@@ -18,6 +20,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
 /** Runs the user's program, with no shell, as {@code <command> add|remove <zone> <name> <value>}. */
+@BuiltInProvider(name = "exec", description = "A program of yours.", settings = {@Setting(name = "command", type = String[].class, secret = true, description = "Program and its first arguments, run with no shell. It also gets add or remove, the zone, the name and the value."), @Setting(name = "timeout", type = Duration.class, description = "How long one run may take before it is killed. One minute if not set.")})
 final class ExecProvider implements DnsProvider {
 
     private static final int KEPT_OUTPUT = 500;

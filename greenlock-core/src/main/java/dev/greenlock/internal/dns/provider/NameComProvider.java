@@ -1,5 +1,7 @@
 package dev.greenlock.internal.dns.provider;
 
+import dev.greenlock.internal.dns.catalog.BuiltInProvider;
+import dev.greenlock.internal.dns.catalog.BuiltInProvider.Setting;
 import java.nio.charset.StandardCharsets;
 import java.time.Clock;
 import java.util.Base64;
@@ -7,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 
 /** Name.com's Core API, version 1. */
+@BuiltInProvider(name = "namecom", description = "Name.com's API.", settings = {@Setting(name = "username", description = "Account's user name."), @Setting(name = "token", secret = true, description = "API token."), @Setting(name = "endpoint", description = "Base URL of the API, if not https://api.name.com/core/v1.")})
 final class NameComProvider extends RecordApiProvider {
 
     private static final int LEAST_TTL = 300;

@@ -1,5 +1,7 @@
 package dev.greenlock.internal.dns.provider;
 
+import dev.greenlock.internal.dns.catalog.ProviderCatalog;
+import dev.greenlock.internal.dns.catalog.ProviderCatalog.ProviderInfo;
 import dev.greenlock.internal.dns.lookup.Deadline;
 import dev.greenlock.internal.name.Printable;
 import dev.greenlock.internal.support.SettingException;
@@ -16,20 +18,22 @@ import org.jspecify.annotations.Nullable;
 /** One provider's settings, by their names under {@code greenlock.dns.<provider>}. A blank value is no value. */
 public final class ProviderSettings {
 
+    private final @Nullable ProviderInfo declared;
     private final Map<String, String> values;
     private final UnaryOperator<String> label;
 
-    private ProviderSettings(Map<String, String> values, UnaryOperator<String> label) {
+    private ProviderSettings(String provider, Map<String, String> values, UnaryOperator<String> label) {
+        this.declared = ProviderCatalog.BY_NAME.get(provider);
         this.values = Map.copyOf(values);
         this.label = label;
     }
 
     public static ProviderSettings ofProperties(String provider, Map<String, String> values) {
-        return new ProviderSettings(values, key -> "greenlock.dns." + provider + "." + key);
+        return new ProviderSettings(provider, values, key -> "greenlock.dns." + provider + "." + key);
     }
 
     static ProviderSettings ofModule(String provider, Map<String, String> values) {
-        return new ProviderSettings(values, key -> "'" + key + "' of the " + provider + " DNS module");
+        return new ProviderSettings(provider, values, key -> "'" + key + "' of the " + provider + " DNS module");
     }
 
     /** What the user calls a setting. */
@@ -39,8 +43,16 @@ public final class ProviderSettings {
 
     @Nullable
     String find(String key) {
+        requireDeclared(key);
         String value = values.get(key);
         return value == null || value.isBlank() ? null : value.strip();
+    }
+
+    /** A setting that the provider's annotation lacks is never bound. This lets the provider's own test notice. */
+    private void requireDeclared(String key) {
+        if (declared != null && declared.settings().stream().noneMatch(setting -> setting.name().equals(key))) {
+            throw new IllegalStateException(declared.className() + " reads " + key + ", for which it has no @Setting.");
+        }
     }
 
     /** @param what completes "Set it to" */
@@ -70,6 +82,7 @@ public final class ProviderSettings {
 
     /** The entries {@code key[0]}, {@code key[1]} and so on, as they are. */
     List<String> list(String key) {
+        requireDeclared(key);
         List<String> entries = new ArrayList<>();
         for (String entry = values.get(key + "[0]");
                 entry != null;

@@ -1,5 +1,7 @@
 package dev.greenlock.internal.dns.provider;
 
+import dev.greenlock.internal.dns.catalog.BuiltInProvider;
+import dev.greenlock.internal.dns.catalog.BuiltInProvider.Setting;
 import dev.greenlock.internal.dns.lookup.Deadline;
 import dev.greenlock.internal.dns.lookup.DnsException;
 import dev.greenlock.internal.name.Printable;
@@ -37,6 +39,7 @@ import software.amazon.awssdk.services.route53.model.ResourceRecordSet;
  * Amazon Route 53, which writes whole record sets. Each change deletes the set as it was read and creates the new one
  * in the same batch: that fails, where an UPSERT would lose a value, if another writer came in between.
  */
+@BuiltInProvider(name = "route53", description = "Amazon Route 53. Needs the AWS SDK.", dependency = "software.amazon.awssdk:route53", requiredClass = "software.amazon.awssdk.services.route53.Route53Client", settings = {@Setting(name = "access-key-id", description = "Access key ID. By default the AWS SDK finds credentials itself."), @Setting(name = "secret-access-key", secret = true, description = "Secret of the access key."), @Setting(name = "session-token", secret = true, description = "Session token, for temporary credentials."), @Setting(name = "region", description = "Region, if not aws-global; for China and GovCloud."), @Setting(name = "hosted-zone-id", description = "Hosted zone to write to. By default the public zone of the right name is looked up."), @Setting(name = "endpoint", description = "URL of the API, if not the region's own.")})
 final class Route53Provider implements DnsProvider, PropagationAware, AutoCloseable {
 
     private static final long TTL = 60;

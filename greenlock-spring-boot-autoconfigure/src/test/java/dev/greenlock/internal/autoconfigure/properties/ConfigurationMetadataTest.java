@@ -3,6 +3,7 @@ package dev.greenlock.internal.autoconfigure.properties;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.greenlock.internal.autoconfigure.properties.ConfigurationPage.Property;
+import dev.greenlock.internal.dns.catalog.ProviderCatalog;
 import dev.greenlock.internal.dns.provider.DnsProviders;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
@@ -50,6 +51,9 @@ class ConfigurationMetadataTest {
                     type.getConstructor().newInstance(),
                     fields);
         }
+        ProviderCatalog.BY_NAME
+                .values()
+                .forEach(provider -> provider.settings().forEach(setting -> fields.put(setting.property(), null)));
         List<Property> properties = ConfigurationPage.fromMetadata().stream()
                 .filter(property -> property.name().startsWith("greenlock."))
                 .toList();

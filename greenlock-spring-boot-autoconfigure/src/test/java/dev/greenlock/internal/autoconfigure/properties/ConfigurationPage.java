@@ -22,7 +22,7 @@ import org.springframework.util.ClassUtils;
 /** Makes the tables of docs/configuration.md from the metadata, and from the classes that it leaves out. */
 final class ConfigurationPage {
 
-    private static final Path METADATA = Path.of("target/classes/META-INF/spring-configuration-metadata.json");
+    private static final String METADATA = "target/classes/META-INF/spring-configuration-metadata.json";
     private static final Path SOURCES = Path.of("src/main/java/dev/greenlock/internal/autoconfigure/properties");
     private static final String FALLBACK = "greenlock.acme.fallbacks[n].";
 
@@ -32,8 +32,12 @@ final class ConfigurationPage {
 
     @SuppressWarnings("unchecked")
     static List<Map<String, Object>> metadata(String section) throws IOException, JoseException {
-        return (List<Map<String, Object>>)
-                JsonUtil.parseJson(Files.readString(METADATA)).get(section);
+        List<Map<String, Object>> entries = new ArrayList<>();
+        for (String module : List.of(".", "../greenlock-core")) {
+            entries.addAll((List<Map<String, Object>>) JsonUtil.parseJson(Files.readString(Path.of(module, METADATA)))
+                    .get(section));
+        }
+        return entries;
     }
 
     static List<Property> fromMetadata() throws IOException, JoseException {
