@@ -72,13 +72,27 @@ public final class Diagnoser implements AutoCloseable {
         AutoCloseable probe(String name, String token, String answer);
     }
 
-    /** @param name a clean name, which may be a wildcard or an IP address */
+    /**
+     * @param name a clean name, which may be a wildcard or an IP address
+     * @param accountUrl of the account that would order at this CA; null if it is not registered yet
+     */
     public record Request(
             String name,
             List<ChallengeType> challenges,
             List<String> caaIdentities,
             @Nullable String email,
-            Records store) {}
+            Records store,
+            @Nullable String accountUrl) {
+
+        public Request(
+                String name,
+                List<ChallengeType> challenges,
+                List<String> caaIdentities,
+                @Nullable String email,
+                Records store) {
+            this(name, challenges, caaIdentities, email, store, null);
+        }
+    }
 
     private record Report(String name, List<Finding> findings) implements Diagnosis {}
 
@@ -146,7 +160,7 @@ public final class Diagnoser implements AutoCloseable {
             checks.add(new Check(AddressCheck.NAME, () -> AddressCheck.run(name, hasDns01, resolver)));
         }
         if (!DnsResolver.isLocalhost(name)) {
-            CaaCheck caa = new CaaCheck(name, request.caaIdentities(), request.challenges());
+            CaaCheck caa = new CaaCheck(name, request.caaIdentities(), request.challenges(), request.accountUrl());
             checks.add(new Check(CaaCheck.NAME, () -> caa.run(resolver)));
         }
         return checks;
