@@ -54,13 +54,13 @@ final class CaaCheck {
                     .map(CAARecord.class::cast)
                     .toList();
             if (!records.isEmpty()) {
-                return judge(at, records);
+                return evaluate(at, records);
             }
         }
         return CheckResult.ok(NAME, "No CAA record limits who may issue for " + name + ".");
     }
 
-    private CheckResult judge(String at, List<CAARecord> records) {
+    private CheckResult evaluate(String at, List<CAARecord> records) {
         String where = "The CAA records at " + at;
         for (CAARecord record : records) {
             if ((record.getFlags() & CRITICAL) != 0 && !KNOWN_TAGS.contains(lower(record.getTag()))) {
@@ -85,47 +85,58 @@ final class CaaCheck {
                             + ". CAA 0 " + tag + " \"" + Printable.line(identities.get(0)) + "\".");
         }
         CaaVerdict closest = ours.stream()
-                .map(value -> judgeParameters(where, tag, value))
+                .map(value -> evaluateParameters(where, tag, value))
                 .min(Comparator.comparing(CaaVerdict::mismatch).thenComparing(CaaVerdict::message))
                 .orElseThrow();
         return new CheckResult(NAME, closest.mismatch().severity, closest.message());
     }
 
     /** Account and method must be allowed by one and the same record. */
-    private CaaVerdict judgeParameters(String where, String tag, CaaIssueValue value) {
+    private CaaVerdict evaluateParameters(String where, String tag, CaaIssueValue value) {
         String seen = ": " + tag + " is " + Printable.quote(value.text()) + ".";
         List<String> pinned = value.accountUris();
         List<String> allowed = methods.stream().filter(value::allows).toList();
         if (pinned.size() > 1) {
-            return new CaaVerdict(Mismatch.ACCOUNT, where + " forbid this account" + seen
-                    + " A record with more than one accounturi allows no account: give each its own record.");
+            return new CaaVerdict(
+                    Mismatch.ACCOUNT,
+                    where + " forbid this account" + seen
+                            + " A record with more than one accounturi allows no account: give each its own record.");
         }
         boolean otherAccount = !pinned.isEmpty() && !pinned.get(0).equals(accountUrl);
-        String remedy = " Add a record with accounturi=" + Printable.line(accountUrl) + ", or use the store that holds the account named.";
+        String remedy = " Add a record with accounturi=" + Printable.line(accountUrl)
+                + ", or use the store that holds the account named.";
         // A CA may know an account by several URLs, as Let's Encrypt does those that date from ACME v1.
         if (otherAccount && accountUrl != null && !lastSegment(pinned.get(0)).equals(lastSegment(accountUrl))) {
             return new CaaVerdict(Mismatch.ACCOUNT, where + " forbid this account" + seen + remedy);
         }
         if (allowed.isEmpty() && !methods.isEmpty()) {
-            return new CaaVerdict(Mismatch.METHODS, where + " forbid " + String.join(" and ", methods) + seen
-                    + " Add the method to validationmethods, or change greenlock.challenges.");
+            return new CaaVerdict(
+                    Mismatch.METHODS,
+                    where + " forbid " + String.join(" and ", methods) + seen
+                            + " Add the method to validationmethods, or change greenlock.challenges.");
         }
         if (otherAccount && accountUrl == null) {
             // Only a warning: it is the first order that registers the account, whose URL the remedy needs.
-            return new CaaVerdict(Mismatch.DOUBTFUL, where + " allow only another account" + seen
-                    + " Ours is not registered yet, so the first order will register it and fail. Then add a record with"
-                    + " its URL as accounturi; or use the store that holds the account named, or set greenlock.import-from.");
+            return new CaaVerdict(
+                    Mismatch.DOUBTFUL,
+                    where + " allow only another account" + seen
+                            + " Ours is not registered yet, so the first order will register it and fail. Then add a record with"
+                            + " its URL as accounturi; or use the store that holds the account named, or set greenlock.import-from.");
         }
         if (otherAccount) {
             return new CaaVerdict(Mismatch.DOUBTFUL, where + " may forbid this account" + seen + remedy);
         }
         if (!value.isWellFormed()) {
-            return new CaaVerdict(Mismatch.DOUBTFUL, where + " are malformed, which a CA takes as a refusal" + seen
-                    + " Write each parameter once, as tag=value with no space in the value, and semicolons only between them.");
+            return new CaaVerdict(
+                    Mismatch.DOUBTFUL,
+                    where + " are malformed, which a CA takes as a refusal" + seen
+                            + " Write each parameter once, as tag=value with no space in the value, and semicolons only between them.");
         }
         if (!methods.isEmpty() && !allowed.contains(methods.get(0))) {
-            return new CaaVerdict(Mismatch.FIRST_METHOD, where + " forbid " + methods.get(0) + ", which is tried first" + seen
-                    + " Put " + allowed.get(0) + " first in greenlock.challenges.");
+            return new CaaVerdict(
+                    Mismatch.FIRST_METHOD,
+                    where + " forbid " + methods.get(0) + ", which is tried first" + seen + " Put " + allowed.get(0)
+                            + " first in greenlock.challenges.");
         }
         return new CaaVerdict(Mismatch.NONE, where + " allow this CA" + seen);
     }
@@ -160,7 +171,12 @@ final class CaaCheck {
     }
 
     private static String quoted(List<CaaIssueValue> values) {
-        return values.stream().map(CaaIssueValue::text).sorted().limit(5).map(Printable::quote).collect(Collectors.joining(", "));
+        return values.stream()
+                .map(CaaIssueValue::text)
+                .sorted()
+                .limit(5)
+                .map(Printable::quote)
+                .collect(Collectors.joining(", "));
     }
 
     private static String lower(String text) {

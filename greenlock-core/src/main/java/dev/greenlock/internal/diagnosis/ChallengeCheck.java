@@ -56,7 +56,7 @@ final class ChallengeCheck {
         }
         List<String> faults = new ArrayList<>();
         try (AutoCloseable up = probes.probe(name, token, answer)) {
-            for (InetAddress address : sample(addresses)) {
+            for (InetAddress address : firstOfEachFamily(addresses)) {
                 String fault = faultAt(address);
                 if (fault != null) {
                     faults.add(authority(address.getHostAddress()) + " " + fault);
@@ -78,7 +78,7 @@ final class ChallengeCheck {
         return !address.isLinkLocalAddress() && !address.isMulticastAddress() && !address.isAnyLocalAddress();
     }
 
-    private static List<InetAddress> sample(List<InetAddress> addresses) {
+    private static List<InetAddress> firstOfEachFamily(List<InetAddress> addresses) {
         return Stream.of(4, 16)
                 .flatMap(size -> addresses.stream()
                         .filter(address -> address.getAddress().length == size)

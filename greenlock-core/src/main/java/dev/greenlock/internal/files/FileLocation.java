@@ -159,7 +159,7 @@ public final class FileLocation {
 
     /** Differs after nearly any change, and costs one system call. Null where it cannot be had. */
     @Nullable
-    Object stamp() {
+    Object changeStamp() {
         if (path == null) {
             return shown;
         }

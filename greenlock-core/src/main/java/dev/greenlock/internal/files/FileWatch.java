@@ -21,7 +21,7 @@ public final class FileWatch {
     static final int POLLS_UNTIL_REPORT = 12;
 
     /** Time stamps can be two seconds coarse, so a second write may hide behind the stamp of the first. */
-    private static final int POLLS_OF_DOUBT = 10;
+    private static final int REREADS_AFTER_CHANGE = 10;
 
     /** Content that was refused is offered again, as the cause may lie elsewhere. */
     private static final int POLLS_UNTIL_RETRY = 40;
@@ -33,7 +33,7 @@ public final class FileWatch {
 
     private final Set<String> reported = new HashSet<>();
     private List<@Nullable Object> stamps = List.of();
-    private int doubt;
+    private int rereadsLeft;
     private List<String> seen = List.of();
     private List<String> applied;
     private List<String> refused = List.of();
@@ -60,19 +60,19 @@ public final class FileWatch {
 
     void poll() {
         List<@Nullable Object> now = new ArrayList<>();
-        files.forEach(file -> now.add(file.stamp()));
+        files.forEach(file -> now.add(file.changeStamp()));
         if (!now.equals(stamps) || now.contains(null)) {
             stamps = now;
-            doubt = POLLS_OF_DOUBT;
+            rereadsLeft = REREADS_AFTER_CHANGE;
         }
         if (problem != null && problemAge % POLLS_UNTIL_RETRY == POLLS_UNTIL_RETRY - 1) {
             refused = List.of();
-            doubt = POLLS_OF_DOUBT;
+            rereadsLeft = REREADS_AFTER_CHANGE;
         }
-        if (doubt > 0) {
-            doubt--;
+        if (rereadsLeft > 0) {
+            rereadsLeft--;
             try {
-                look();
+                readAndApply();
             } catch (RuntimeException e) {
                 String message = e instanceof GreenlockException expected
                         ? expected.getMessage()
@@ -86,7 +86,7 @@ public final class FileWatch {
         }
     }
 
-    private void look() {
+    private void readAndApply() {
         List<String> before = seen;
         List<String> refusedBefore = refused;
         seen = List.of();
@@ -99,7 +99,7 @@ public final class FileWatch {
         }
         if (!seen.equals(applied)) {
             if (!seen.equals(before)) {
-                doubt = POLLS_OF_DOUBT;
+                rereadsLeft = REREADS_AFTER_CHANGE;
                 return;
             }
             refused = seen;

@@ -20,9 +20,9 @@ public final class PemSite {
     private final FileLocation certificate;
     private final PemPair files;
     private final List<byte[]> first;
-    private final Set<String> everSubjects = ConcurrentHashMap.newKeySet();
+    private final Set<String> pastSubjects = ConcurrentHashMap.newKeySet();
     private volatile CertifiedKey current;
-    private byte[] doubted = {};
+    private byte[] shortChainSeen = {};
 
     /** The property is the site's own, such as {@code greenlock.sites[0]}. With no key file, one file holds both. */
     public PemSite(String property, String certificate, @Nullable String privateKey, @Nullable String password) {
@@ -51,7 +51,7 @@ public final class PemSite {
     public List<String> subjects() {
         List<String> names = current.info().names();
         return names.stream()
-                .filter(name -> name.equals(names.get(0)) || everSubjects.contains(name))
+                .filter(name -> name.equals(names.get(0)) || pastSubjects.contains(name))
                 .toList();
     }
 
@@ -70,7 +70,7 @@ public final class PemSite {
                     if (!pair.chain().equals(current.chain())) {
                         requireIssuers(pair.chain(), contents.get(0));
                         serve.accept(pair);
-                        everSubjects.addAll(subjects());
+                        pastSubjects.addAll(subjects());
                         current = pair;
                         served.run();
                     }
@@ -98,8 +98,8 @@ public final class PemSite {
                     "Write the whole chain, or restart if the new certificate needs none.");
         }
         // A CA also drops a cross-signed root in the end, so this one is taken when the watch offers it again.
-        if (intermediates.contains(last.getIssuerX500Principal()) && !Arrays.equals(file, doubted)) {
-            doubted = file;
+        if (intermediates.contains(last.getIssuerX500Principal()) && !Arrays.equals(file, shortChainSeen)) {
+            shortChainSeen = file;
             throw certificate.problem(
                     "its chain ends sooner than it did", "If it is still the same after ten seconds, it is served.");
         }

@@ -76,7 +76,7 @@ public final class Stores implements AutoCloseable {
         FolderMove move = moveFrom == null ? null : new FolderMove(moveFrom, direct);
         Records records =
                 move == null ? direct : new Records(new MovingStore(guarded, move), keys, leases, this::reportDamage);
-        if (move != null || keys.wanted() != null || keys.hasPrevious()) {
+        if (move != null || keys.targetKeyId() != null || keys.hasPrevious()) {
             Reencryptor reencryptor = new Reencryptor(records, files);
             AtomicBoolean pending = new AtomicBoolean();
             Runnable rewrite = () -> {

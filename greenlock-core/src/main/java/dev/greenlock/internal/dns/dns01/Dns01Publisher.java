@@ -74,7 +74,7 @@ public final class Dns01Publisher {
             }
             Propagation propagation = new Propagation(resolver, propagationTimeout);
             if (publication.provider instanceof PropagationAware settling) {
-                propagation.awaitSettled(settling, records);
+                propagation.awaitProviderSync(settling, records);
             }
             propagation.await(records);
             Deadline.pause(propagationDelay);

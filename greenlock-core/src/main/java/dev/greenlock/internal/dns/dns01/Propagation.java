@@ -45,22 +45,24 @@ public final class Propagation {
     }
 
     void await(List<TxtRecord> records) {
-        Map<String, List<Watch>> zones = new LinkedHashMap<>();
+        Map<String, List<ServerCheck>> zones = new LinkedHashMap<>();
         Map<String, List<TxtRecord>> byZone = records.stream().collect(Collectors.groupingBy(TxtRecord::zone));
         byZone.forEach((zone, wanted) -> {
             List<InetSocketAddress> own = resolver.nameServers(DnsReplies.name(zone));
-            zones.put(zone, own.isEmpty() ? watch(resolver.resolvers(), true, wanted) : watch(own, false, wanted));
+            zones.put(
+                    zone,
+                    own.isEmpty() ? checksFor(resolver.resolvers(), true, wanted) : checksFor(own, false, wanted));
         });
         ExecutorService pool = Threads.pool("dns-check", 8, Integer.MAX_VALUE);
         try {
             for (long pause = FIRST_PAUSE_MILLIS; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MILLIS)) {
                 pool.invokeAll(waiting(zones));
-                zones.replaceAll((zone, watches) -> withoutUnreachable(watches));
+                zones.replaceAll((zone, checks) -> withoutUnreachable(checks));
                 if (waiting(zones).isEmpty()) {
                     return;
                 }
                 if (deadline.passed()) {
-                    giveUp(waiting(zones));
+                    reportTimeout(waiting(zones));
                     return;
                 }
                 Deadline.pause(deadline.atMost(Duration.ofMillis(pause)));
@@ -72,68 +74,69 @@ public final class Propagation {
         }
     }
 
-    public void awaitSettled(PropagationAware provider, List<TxtRecord> records) {
+    public void awaitProviderSync(PropagationAware provider, List<TxtRecord> records) {
         for (TxtRecord record : records) {
-            while (!provider.hasSettled(record.name(), record.value())) {
+            while (!provider.hasPropagated(record.name(), record.value())) {
                 if (deadline.passed()) {
-                    throw late(record, "the provider reports the change as pending");
+                    throw timedOut(record, "the provider reports the change as pending");
                 }
                 Deadline.pause(deadline.atMost(ANSWER_TIME));
             }
         }
     }
 
-    private List<Watch> watch(List<InetSocketAddress> servers, boolean recursive, List<TxtRecord> wanted) {
+    private List<ServerCheck> checksFor(List<InetSocketAddress> servers, boolean recursive, List<TxtRecord> wanted) {
         return servers.stream()
-                .map(server -> new Watch(server, recursive, wanted))
+                .map(server -> new ServerCheck(server, recursive, wanted))
                 .toList();
     }
 
-    private static List<Watch> waiting(Map<String, List<Watch>> zones) {
+    private static List<ServerCheck> waiting(Map<String, List<ServerCheck>> zones) {
         return zones.values().stream()
                 .flatMap(List::stream)
-                .filter(watch -> !watch.missing.isEmpty())
+                .filter(check -> !check.missing.isEmpty())
                 .toList();
     }
 
     /** An address that never answers is out of our reach, as IPv6 often is, or is dead for the CA as well. */
-    private List<Watch> withoutUnreachable(List<Watch> watches) {
-        List<Watch> reachable = watches.stream()
-                .filter(watch -> watch.answered || (watch.failures < TRIES_TO_REACH && !deadline.passed()))
+    private List<ServerCheck> withoutUnreachable(List<ServerCheck> checks) {
+        List<ServerCheck> reachable = checks.stream()
+                .filter(check -> check.answered || (check.failures < TRIES_TO_REACH && !deadline.passed()))
                 .toList();
         if (!reachable.isEmpty()) {
             return reachable;
         }
-        Watch any = watches.get(0);
+        ServerCheck any = checks.get(0);
         // A network that lets no DNS out but its resolver's: that resolver is the only witness left.
-        return any.recursive || deadline.passed() ? watches : watch(resolver.resolvers(), true, any.missing);
+        return any.recursive || deadline.passed() ? checks : checksFor(resolver.resolvers(), true, any.missing);
     }
 
-    private void giveUp(List<Watch> waiting) {
-        List<Watch> lagging = waiting.stream().filter(watch -> !watch.stale).toList();
+    private void reportTimeout(List<ServerCheck> waiting) {
+        List<ServerCheck> lagging =
+                waiting.stream().filter(check -> !check.stale).toList();
         if (!lagging.isEmpty()) {
-            throw late(
+            throw timedOut(
                     lagging.get(0).missing.get(0),
                     lagging.stream()
                             .limit(4)
-                            .map(watch -> HostPort.text(watch.server) + ": " + watch.state)
+                            .map(check -> HostPort.text(check.server) + ": " + check.state)
                             .collect(Collectors.joining("; ")));
         }
-        Watch cache = waiting.get(0);
+        ServerCheck cache = waiting.get(0);
         log.warn(cache.missing.get(0).name() + ": the TXT record could not be checked: " + HostPort.text(cache.server)
                 + " repeats an older answer from its cache. Let this host reach the zone's own name servers, and name"
                 + " no caching resolver in greenlock.dns.resolvers. Going on, after waiting " + Deadline.text(timeout)
                 + ".");
     }
 
-    private DnsException late(TxtRecord record, String detail) {
+    private DnsException timedOut(TxtRecord record, String detail) {
         return new DnsException("The TXT record at " + record.name() + " did not show within " + Deadline.text(timeout)
                 + " (" + detail + "). Check that the DNS provider is the one that serves " + record.zone()
                 + ", or raise greenlock.dns.propagation-timeout.");
     }
 
     /** What one server has yet to show. The pool's hand-over orders all access. */
-    private final class Watch implements Callable<Boolean> {
+    private final class ServerCheck implements Callable<Boolean> {
 
         private final InetSocketAddress server;
         private final boolean recursive;
@@ -144,7 +147,7 @@ public final class Propagation {
         /** A cache whose first answer outlasts the whole wait can never show the record to us. */
         private boolean stale;
 
-        Watch(InetSocketAddress server, boolean recursive, List<TxtRecord> wanted) {
+        ServerCheck(InetSocketAddress server, boolean recursive, List<TxtRecord> wanted) {
             this.server = server;
             this.recursive = recursive;
             this.missing = new ArrayList<>(wanted);
@@ -153,7 +156,7 @@ public final class Propagation {
         @Override
         public Boolean call() {
             try {
-                while (!missing.isEmpty() && shows(missing.get(0))) {
+                while (!missing.isEmpty() && hasRecord(missing.get(0))) {
                     missing.remove(0);
                 }
             } catch (IOException e) {
@@ -163,7 +166,7 @@ public final class Propagation {
             return missing.isEmpty();
         }
 
-        private boolean shows(TxtRecord record) throws IOException {
+        private boolean hasRecord(TxtRecord record) throws IOException {
             Name name = DnsReplies.name(record.name());
             Message reply = DnsTransport.ask(server, name, Type.TXT, recursive, ANSWER_TIME);
             if (!DnsReplies.isDefinite(reply)) {

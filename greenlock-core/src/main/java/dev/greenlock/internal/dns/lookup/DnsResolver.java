@@ -72,12 +72,12 @@ public final class DnsResolver {
 
     /** The records of a {@link Type} at a name, or at the end of its CNAMEs. */
     public List<Record> lookup(String name, int type) {
-        return follow(DnsReplies.name(name), type, at -> ask(at, type));
+        return followCnames(DnsReplies.name(name), type, at -> ask(at, type));
     }
 
     /** As {@link #lookup}, but past the resolver's cache where the zone's own servers may and can be asked. */
     public List<Record> lookupFresh(String name, int type) {
-        return follow(DnsReplies.name(name), type, at -> askFresh(at, type));
+        return followCnames(DnsReplies.name(name), type, at -> askFresh(at, type));
     }
 
     /** A host's addresses, IPv4 first. One family's failure counts only if the other has no address. */
@@ -119,7 +119,7 @@ public final class DnsResolver {
     }
 
     /** Whether the resolvers are the only servers that may be asked. */
-    public boolean isExclusive() {
+    public boolean usesOnlyConfiguredServers() {
         return nameServerAt == null;
     }
 
@@ -181,7 +181,7 @@ public final class DnsResolver {
     /** A resolver repeats "no such name" for up to hours after someone has added the record. */
     public Message askFresh(Name name, int type) {
         Message reply = ask(name, type);
-        if (isExclusive() || DnsReplies.isAuthoritative(reply)) {
+        if (usesOnlyConfiguredServers() || DnsReplies.isAuthoritative(reply)) {
             return reply;
         }
         List<InetSocketAddress> servers;
@@ -230,12 +230,12 @@ public final class DnsResolver {
                         .map(fault -> HostPort.text(fault.getKey()) + ": " + fault.getValue())
                         .collect(Collectors.joining("; "))
                 + "). Check the zone's name servers and DNSSEC, and "
-                + (isExclusive()
+                + (usesOnlyConfiguredServers()
                         ? "greenlock.dns.resolvers."
                         : "this host's resolver, or set greenlock.dns.resolvers."));
     }
 
-    private static List<Record> follow(Name start, int type, Function<Name, Message> ask) {
+    private static List<Record> followCnames(Name start, int type, Function<Name, Message> ask) {
         Name at = start;
         Message reply = ask.apply(at);
         for (int hops = 0; hops <= MAX_ALIASES; hops++) {

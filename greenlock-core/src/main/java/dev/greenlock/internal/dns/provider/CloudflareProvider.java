@@ -9,7 +9,18 @@ import java.util.List;
 import java.util.Map;
 
 /** Cloudflare's API, version 4. */
-@BuiltInProvider(name = "cloudflare", description = "Cloudflare's API.", settings = {@Setting(name = "token", secret = true, description = "API token with the permissions Zone:Read and DNS:Edit."), @Setting(name = "endpoint", description = "Base URL of the API, if not https://api.cloudflare.com/client/v4.")})
+@BuiltInProvider(
+        name = "cloudflare",
+        description = "Cloudflare's API.",
+        settings = {
+            @Setting(
+                    name = "token",
+                    secret = true,
+                    description = "API token with the permissions Zone:Read and DNS:Edit."),
+            @Setting(
+                    name = "endpoint",
+                    description = "Base URL of the API, if not https://api.cloudflare.com/client/v4.")
+        })
 final class CloudflareProvider extends RecordApiProvider {
 
     private static final int LEAST_TTL = 60;
@@ -42,7 +53,7 @@ final class CloudflareProvider extends RecordApiProvider {
     List<ApiJson> find(String path, TxtRecord record) {
         String query = "?per_page=100&type=TXT&name=" + JsonApi.encode(record.name());
         return api.list(path + query, "result", CloudflareProvider::hasNext).stream()
-                .filter(found -> holds(found.text("content"), record))
+                .filter(found -> hasValue(found.text("content"), record))
                 .toList();
     }
 

@@ -7,7 +7,16 @@ import java.util.List;
 import java.util.Map;
 
 /** DigitalOcean's API, version 2. */
-@BuiltInProvider(name = "digitalocean", description = "DigitalOcean's API.", settings = {@Setting(name = "token", secret = true, description = "Personal access token that may read, create, update and delete domains."), @Setting(name = "endpoint", description = "Base URL of the API, if not https://api.digitalocean.com/v2.")})
+@BuiltInProvider(
+        name = "digitalocean",
+        description = "DigitalOcean's API.",
+        settings = {
+            @Setting(
+                    name = "token",
+                    secret = true,
+                    description = "Personal access token that may read, create, update and delete domains."),
+            @Setting(name = "endpoint", description = "Base URL of the API, if not https://api.digitalocean.com/v2.")
+        })
 final class DigitalOceanProvider extends RecordApiProvider {
 
     private static final int TTL = 60;
@@ -37,7 +46,7 @@ final class DigitalOceanProvider extends RecordApiProvider {
                         page -> !page.at("links").at("pages").text("next").isEmpty())
                 .stream()
                 .filter(found ->
-                        found.text("name").equalsIgnoreCase(hostOf(record)) && holds(found.text("data"), record))
+                        found.text("name").equalsIgnoreCase(hostOf(record)) && hasValue(found.text("data"), record))
                 .toList();
     }
 

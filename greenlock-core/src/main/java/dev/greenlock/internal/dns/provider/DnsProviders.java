@@ -24,8 +24,7 @@ import org.jspecify.annotations.Nullable;
 public final class DnsProviders implements AutoCloseable {
 
     /** The values of {@code greenlock.dns.provider} that need no bean. */
-    public static final List<String> BUILT_IN =
-            List.copyOf(ProviderCatalog.BY_NAME.keySet());
+    public static final List<String> BUILT_IN = List.copyOf(ProviderCatalog.BY_NAME.keySet());
 
     private static final String PROPERTY = "greenlock.dns.provider";
 
@@ -33,8 +32,8 @@ public final class DnsProviders implements AutoCloseable {
     private final Map<String, DnsProvider> beans;
     private final DnsResolver resolver;
     private final Clock clock;
-    private final @Nullable DnsProvider standard;
-    private volatile boolean standardOnly;
+    private final @Nullable DnsProvider defaultProvider;
+    private volatile boolean defaultOnly;
     private final Map<String, DnsProvider> builtIn = new HashMap<>();
     private final Map<String, Definition> defined = new HashMap<>();
     /** Replaced ones too: an order under way may still have records to remove with them. */
@@ -61,9 +60,10 @@ public final class DnsProviders implements AutoCloseable {
         String name = chosen == null ? "" : chosen.strip();
         try {
             if (primary != null && !beans.containsKey(name)) {
-                standard = primary;
+                defaultProvider = primary;
             } else {
-                standard = name.isEmpty() ? null : named(name, PROPERTY + " is " + Printable.quote(name) + ", which");
+                defaultProvider =
+                        name.isEmpty() ? null : named(name, PROPERTY + " is " + Printable.quote(name) + ", which");
             }
             for (String provider : BUILT_IN) {
                 if (properties.getOrDefault(provider, Map.of()).values().stream()
@@ -85,29 +85,29 @@ public final class DnsProviders implements AutoCloseable {
     /** Takes every name and definition as valid, and gives the one provider for all of them. */
     public static DnsProviders only(DnsProvider provider, Clock clock) {
         DnsProviders providers = new DnsProviders(null, Map.of(), Map.of(), provider, DnsResolver.none(), clock);
-        providers.standardOnly = true;
+        providers.defaultOnly = true;
         return providers;
     }
 
     /** Whether {@code require(null)} succeeds. */
     public boolean hasDefault() {
-        return standard != null;
+        return defaultProvider != null;
     }
 
     /** The provider of that name, or for null the default one. Throws {@link SettingException} if it cannot work. */
     public DnsProvider require(@Nullable String name) {
-        if (name != null && !name.isBlank() && !standardOnly) {
+        if (name != null && !name.isBlank() && !defaultOnly) {
             return named(
                     name.strip(),
                     "A site names the DNS provider " + Printable.quote(name) + ", in place of " + PROPERTY
                             + ", but it");
         }
-        if (standard == null) {
+        if (defaultProvider == null) {
             throw new SettingException(
                     "Wildcards and dns-01 need a DNS provider, and " + PROPERTY + " is not set.",
                     "Set it to one of " + choices() + (beans.isEmpty() ? ", or define a DnsProvider bean." : "."));
         }
-        return standard;
+        return defaultProvider;
     }
 
     /**
@@ -117,13 +117,13 @@ public final class DnsProviders implements AutoCloseable {
      * @param settings by their names under {@code greenlock.dns.<provider>}, such as {@code token}
      */
     public synchronized void define(String name, String provider, Map<String, String> settings) {
-        String kind = plain(provider);
+        String kind = normalize(provider);
         if (!BUILT_IN.contains(kind)) {
             throw new SettingException(
                     Printable.quote(provider) + " is not a built-in DNS provider.",
                     "Use one of " + String.join(", ", BUILT_IN) + ".");
         }
-        if (standardOnly) {
+        if (defaultOnly) {
             return;
         }
         Definition earlier = defined.get(name);
@@ -153,12 +153,12 @@ public final class DnsProviders implements AutoCloseable {
         if (definition != null) {
             return definition.provider;
         }
-        if (!BUILT_IN.contains(plain(name))) {
+        if (!BUILT_IN.contains(normalize(name))) {
             throw new SettingException(
                     subject + " is neither a built-in provider nor a DnsProvider bean.",
                     "Use one of " + choices() + ".");
         }
-        return builtIn(plain(name));
+        return builtIn(normalize(name));
     }
 
     private synchronized DnsProvider builtIn(String provider) {
@@ -169,16 +169,19 @@ public final class DnsProviders implements AutoCloseable {
 
     private DnsProvider create(String kind, ProviderSettings settings) {
         ProviderInfo info = Objects.requireNonNull(ProviderCatalog.BY_NAME.get(kind));
-        if (!info.hasItsDependency()) {
+        if (!info.hasItsDependency(getClass().getClassLoader())) {
             throw new SettingException(
                     "The DNS provider " + kind + " needs a library that is not on the class path.",
                     "Add the dependency " + info.dependency() + ", or change " + PROPERTY + ".");
         }
-        Map<Class<?>, Object> arguments = Map.of(ProviderSettings.class, settings, Clock.class, clock, DnsResolver.class, resolver);
+        Map<Class<?>, Object> arguments =
+                Map.of(ProviderSettings.class, settings, Clock.class, clock, DnsResolver.class, resolver);
         DnsProvider provider;
         try {
             Constructor<?> constructor = Class.forName(info.className()).getDeclaredConstructors()[0];
-            provider = (DnsProvider) constructor.newInstance(Stream.of(constructor.getParameterTypes()).map(arguments::get).toArray());
+            provider = (DnsProvider) constructor.newInstance(Stream.of(constructor.getParameterTypes())
+                    .map(arguments::get)
+                    .toArray());
         } catch (ReflectiveOperationException e) {
             throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
         }
@@ -195,7 +198,7 @@ public final class DnsProviders implements AutoCloseable {
     }
 
     /** People write Route-53 and name.com. */
-    private static String plain(String name) {
+    private static String normalize(String name) {
         return name.toLowerCase(Locale.ROOT).replaceAll("[ ._-]", "");
     }
 

@@ -20,7 +20,21 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
 /** Runs the user's program, with no shell, as {@code <command> add|remove <zone> <name> <value>}. */
-@BuiltInProvider(name = "exec", description = "A program of yours.", settings = {@Setting(name = "command", type = String[].class, secret = true, description = "Program and its first arguments, run with no shell. It also gets add or remove, the zone, the name and the value."), @Setting(name = "timeout", type = Duration.class, description = "How long one run may take before it is killed. One minute if not set.")})
+@BuiltInProvider(
+        name = "exec",
+        description = "A program of yours.",
+        settings = {
+            @Setting(
+                    name = "command",
+                    type = String[].class,
+                    secret = true,
+                    description =
+                            "Program and its first arguments, run with no shell. It also gets add or remove, the zone, the name and the value."),
+            @Setting(
+                    name = "timeout",
+                    type = Duration.class,
+                    description = "How long one run may take before it is killed. One minute if not set.")
+        })
 final class ExecProvider implements DnsProvider {
 
     private static final int KEPT_OUTPUT = 500;
@@ -51,12 +65,12 @@ final class ExecProvider implements DnsProvider {
 
     @Override
     public void add(String zone, String name, String value) {
-        zones.take(zone, () -> run("add", zone, name, value));
+        zones.runLocked(zone, () -> run("add", zone, name, value));
     }
 
     @Override
     public void remove(String zone, String name, String value) {
-        zones.take(zone, () -> run("remove", zone, name, value));
+        zones.runLocked(zone, () -> run("remove", zone, name, value));
     }
 
     private void run(String action, String zone, String name, String value) {

@@ -9,7 +9,7 @@ final class KeyedLock {
 
     private final Set<String> busy = new HashSet<>();
 
-    void take(String key, Runnable work) {
+    void runLocked(String key, Runnable work) {
         synchronized (busy) {
             try {
                 while (!busy.add(key)) {

@@ -9,7 +9,14 @@ import java.util.List;
 import java.util.Map;
 
 /** Name.com's Core API, version 1. */
-@BuiltInProvider(name = "namecom", description = "Name.com's API.", settings = {@Setting(name = "username", description = "Account's user name."), @Setting(name = "token", secret = true, description = "API token."), @Setting(name = "endpoint", description = "Base URL of the API, if not https://api.name.com/core/v1.")})
+@BuiltInProvider(
+        name = "namecom",
+        description = "Name.com's API.",
+        settings = {
+            @Setting(name = "username", description = "Account's user name."),
+            @Setting(name = "token", secret = true, description = "API token."),
+            @Setting(name = "endpoint", description = "Base URL of the API, if not https://api.name.com/core/v1.")
+        })
 final class NameComProvider extends RecordApiProvider {
 
     private static final int LEAST_TTL = 300;
@@ -27,7 +34,7 @@ final class NameComProvider extends RecordApiProvider {
     List<ApiJson> find(String path, TxtRecord record) {
         // There is no filter, and a field with an empty value, such as the apex's host, is left out.
         return api.list(path + "?perPage=500", "records", page -> page.number("nextPage") > 0).stream()
-                .filter(found -> found.text("type").equals("TXT") && holds(found.text("answer"), record))
+                .filter(found -> found.text("type").equals("TXT") && hasValue(found.text("answer"), record))
                 .filter(found ->
                         (found.text("host").isEmpty() ? "@" : found.text("host")).equalsIgnoreCase(hostOf(record)))
                 .toList();

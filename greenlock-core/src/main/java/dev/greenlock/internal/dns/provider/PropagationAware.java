@@ -3,5 +3,5 @@ package dev.greenlock.internal.dns.provider;
 /** A provider that can tell when a change has reached all of its servers, also those that anycast hides from us. */
 public interface PropagationAware {
 
-    boolean hasSettled(String name, String value);
+    boolean hasPropagated(String name, String value);
 }

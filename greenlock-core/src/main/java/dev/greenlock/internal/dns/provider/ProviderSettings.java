@@ -50,7 +50,9 @@ public final class ProviderSettings {
 
     /** A setting that the provider's annotation lacks is never bound. This lets the provider's own test notice. */
     private void requireDeclared(String key) {
-        if (declared != null && declared.settings().stream().noneMatch(setting -> setting.name().equals(key))) {
+        if (declared != null
+                && declared.settings().stream()
+                        .noneMatch(setting -> setting.name().equals(key))) {
             throw new IllegalStateException(declared.className() + " reads " + key + ", for which it has no @Setting.");
         }
     }
@@ -93,10 +95,10 @@ public final class ProviderSettings {
     }
 
     /** @param key holds an ISO-8601 duration */
-    Duration duration(String key, Duration standard) {
+    Duration duration(String key, Duration defaultValue) {
         String value = find(key);
         try {
-            Duration time = value == null ? standard : Duration.parse(value);
+            Duration time = value == null ? defaultValue : Duration.parse(value);
             if (time.compareTo(Duration.ZERO) > 0 && time.compareTo(Duration.ofDays(1)) <= 0) {
                 return time;
             }
@@ -106,14 +108,14 @@ public final class ProviderSettings {
         throw new SettingException(
                 label(key) + " is " + Printable.quote(String.valueOf(value))
                         + ", which is not a time between zero and a day.",
-                "Set it to a time such as " + Deadline.text(standard) + ".");
+                "Set it to a time such as " + Deadline.text(defaultValue) + ".");
     }
 
     /** The API's base URL, with no slash at its end. */
-    String endpoint(String standard) {
+    String endpoint(String defaultValue) {
         String value = find("endpoint");
         try {
-            URI url = new URI(value == null ? standard : value);
+            URI url = new URI(value == null ? defaultValue : value);
             if (("https".equals(url.getScheme()) || "http".equals(url.getScheme()))
                     && url.getHost() != null
                     && url.getPort() <= 65_535
@@ -127,6 +129,6 @@ public final class ProviderSettings {
         }
         throw new SettingException(
                 label("endpoint") + " is not an http or https URL without user name and query.",
-                "Remove it, or write it like " + standard + ".");
+                "Remove it, or write it like " + defaultValue + ".");
     }
 }

@@ -27,7 +27,7 @@ abstract class RecordApiProvider implements DnsProvider {
     @Override
     public final void add(String zone, String name, String value) {
         TxtRecord record = new TxtRecord(zone, name, value);
-        zones.take(zone, () -> {
+        zones.runLocked(zone, () -> {
             String path = pathOf(zone);
             if (find(path, record).isEmpty()) {
                 create(path, record);
@@ -37,7 +37,7 @@ abstract class RecordApiProvider implements DnsProvider {
 
     @Override
     public final void remove(String zone, String name, String value) {
-        zones.take(zone, () -> {
+        zones.runLocked(zone, () -> {
             String path = pathOf(zone);
             for (ApiJson found : find(path, new TxtRecord(zone, name, value))) {
                 api.delete(path + "/" + JsonApi.encode(found.text("id")));
@@ -72,7 +72,7 @@ abstract class RecordApiProvider implements DnsProvider {
                 : name.substring(0, name.length() - record.zone().length() - 1);
     }
 
-    static boolean holds(String content, TxtRecord record) {
+    static boolean hasValue(String content, TxtRecord record) {
         return content.equals(record.value()) || content.equals('"' + record.value() + '"');
     }
 }

@@ -32,7 +32,18 @@ import org.xbill.DNS.TextParseException;
 import org.xbill.DNS.Update;
 
 /** Dynamic updates (RFC 2136), signed with TSIG (RFC 8945), as BIND, Knot and PowerDNS take them. */
-@BuiltInProvider(name = "rfc2136", description = "Dynamic updates, signed with TSIG.", settings = {@Setting(name = "server", description = "Zone's primary name server, as host:port. Updates go over TCP."), @Setting(name = "key-name", description = "Name of the TSIG key."), @Setting(name = "key-secret", secret = true, description = "Secret of the TSIG key, in Base64."), @Setting(name = "key-algorithm", suggestions = {"hmac-sha256", "hmac-sha384", "hmac-sha512"}, description = "Algorithm of the TSIG key, if not hmac-sha256.")})
+@BuiltInProvider(
+        name = "rfc2136",
+        description = "Dynamic updates, signed with TSIG.",
+        settings = {
+            @Setting(name = "server", description = "Zone's primary name server, as host:port. Updates go over TCP."),
+            @Setting(name = "key-name", description = "Name of the TSIG key."),
+            @Setting(name = "key-secret", secret = true, description = "Secret of the TSIG key, in Base64."),
+            @Setting(
+                    name = "key-algorithm",
+                    suggestions = {"hmac-sha256", "hmac-sha384", "hmac-sha512"},
+                    description = "Algorithm of the TSIG key, if not hmac-sha256.")
+        })
 public final class Rfc2136Provider implements DnsProvider {
 
     private static final int TTL = 60;
@@ -105,7 +116,7 @@ public final class Rfc2136Provider implements DnsProvider {
     }
 
     private InetSocketAddress address() throws IOException {
-        if (!resolver.isExclusive()) {
+        if (!resolver.usesOnlyConfiguredServers()) {
             return server;
         }
         List<InetAddress> addresses = resolver.addresses(server.getHostString());

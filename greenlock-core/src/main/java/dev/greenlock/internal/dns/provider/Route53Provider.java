@@ -39,7 +39,24 @@ import software.amazon.awssdk.services.route53.model.ResourceRecordSet;
  * Amazon Route 53, which writes whole record sets. Each change deletes the set as it was read and creates the new one
  * in the same batch: that fails, where an UPSERT would lose a value, if another writer came in between.
  */
-@BuiltInProvider(name = "route53", description = "Amazon Route 53. Needs the AWS SDK.", dependency = "software.amazon.awssdk:route53", requiredClass = "software.amazon.awssdk.services.route53.Route53Client", settings = {@Setting(name = "access-key-id", description = "Access key ID. By default the AWS SDK finds credentials itself."), @Setting(name = "secret-access-key", secret = true, description = "Secret of the access key."), @Setting(name = "session-token", secret = true, description = "Session token, for temporary credentials."), @Setting(name = "region", description = "Region, if not aws-global; for China and GovCloud."), @Setting(name = "hosted-zone-id", description = "Hosted zone to write to. By default the public zone of the right name is looked up."), @Setting(name = "endpoint", description = "URL of the API, if not the region's own.")})
+@BuiltInProvider(
+        name = "route53",
+        description = "Amazon Route 53. Needs the AWS SDK.",
+        dependency = "software.amazon.awssdk:route53",
+        requiredClass = "software.amazon.awssdk.services.route53.Route53Client",
+        settings = {
+            @Setting(
+                    name = "access-key-id",
+                    description = "Access key ID. By default the AWS SDK finds credentials itself."),
+            @Setting(name = "secret-access-key", secret = true, description = "Secret of the access key."),
+            @Setting(name = "session-token", secret = true, description = "Session token, for temporary credentials."),
+            @Setting(name = "region", description = "Region, if not aws-global; for China and GovCloud."),
+            @Setting(
+                    name = "hosted-zone-id",
+                    description =
+                            "Hosted zone to write to. By default the public zone of the right name is looked up."),
+            @Setting(name = "endpoint", description = "URL of the API, if not the region's own.")
+        })
 final class Route53Provider implements DnsProvider, PropagationAware, AutoCloseable {
 
     private static final long TTL = 60;
@@ -85,17 +102,17 @@ final class Route53Provider implements DnsProvider, PropagationAware, AutoClosea
 
     @Override
     public void add(String zone, String name, String value) {
-        zones.take(zone, () -> change(new TxtRecord(zone, name, value), true));
+        zones.runLocked(zone, () -> change(new TxtRecord(zone, name, value), true));
     }
 
     @Override
     public void remove(String zone, String name, String value) {
         pending.remove(List.of(name, value));
-        zones.take(zone, () -> change(new TxtRecord(zone, name, value), false));
+        zones.runLocked(zone, () -> change(new TxtRecord(zone, name, value), false));
     }
 
     @Override
-    public boolean hasSettled(String name, String value) {
+    public boolean hasPropagated(String name, String value) {
         String change = pending.get(List.of(name, value));
         try {
             return change == null

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** Decides which site gets which of a folder's certificates. A name goes to one site only. */
 final class ImportPlan {
 
-    /** The lineage is the best there is for the site, and may still have an objection. */
+    /** The lineage is the best there is for the site, and may still have to be skipped. */
     record Item(
             Site site,
             boolean configured,
@@ -34,7 +34,7 @@ final class ImportPlan {
     private final Map<Lineage, String> leftOut = new LinkedHashMap<>();
     private final Map<String, List<Lineage>> byName = new LinkedHashMap<>();
     private final Set<Lineage> used = new HashSet<>();
-    private final Set<String> taken = new HashSet<>();
+    private final Set<String> assignedNames = new HashSet<>();
 
     /**
      * @param configured the sites that the application manages by its own settings
@@ -45,24 +45,25 @@ final class ImportPlan {
         lineages.forEach(lineage -> lineage.names()
                 .forEach(name -> byName.computeIfAbsent(name, unused -> new ArrayList<>())
                         .add(lineage)));
-        taken.addAll(inFiles);
+        assignedNames.addAll(inFiles);
         for (Site site : configured) {
-            taken.addAll(site.names());
+            assignedNames.addAll(site.names());
             Lineage best = bestFor(site.names());
             if (best != null) {
                 add(new Item(site, true, null, best));
             }
         }
         for (SiteEntry entry : source.sites()) {
-            List<String> free = free(entry.site().names());
-            if (!free.isEmpty()) {
-                add(new Item(SiteEntry.copy(entry.site(), free).build(), false, entry.dns(), bestFor(free)));
+            List<String> unassigned = unassigned(entry.site().names());
+            if (!unassigned.isEmpty()) {
+                add(new Item(
+                        SiteEntry.copy(entry.site(), unassigned).build(), false, entry.dns(), bestFor(unassigned)));
             }
         }
         for (Lineage lineage : lineages) {
             String reason = whyNoSite(lineage, source);
             if (reason == null) {
-                add(new Item(Site.builder(free(lineage.names())).build(), false, null, lineage));
+                add(new Item(Site.builder(unassigned(lineage.names())).build(), false, null, lineage));
             } else if (!used.contains(lineage)) {
                 leftOut.put(lineage, reason);
             }
@@ -80,14 +81,14 @@ final class ImportPlan {
 
     private void add(Item item) {
         items.add(item);
-        taken.addAll(item.site().names());
+        assignedNames.addAll(item.site().names());
         if (item.lineage() != null) {
             used.add(item.lineage());
         }
     }
 
-    private List<String> free(List<String> names) {
-        return names.stream().filter(name -> !taken.contains(name)).toList();
+    private List<String> unassigned(List<String> names) {
+        return names.stream().filter(name -> !assignedNames.contains(name)).toList();
     }
 
     /** One that lacks some of the names is better than none: it serves the others until a new one is there. */
@@ -100,16 +101,16 @@ final class ImportPlan {
     }
 
     private @Nullable String whyNoSite(Lineage lineage, SourceFolder source) {
-        List<String> free = free(lineage.names());
-        String objection = lineage.objection();
+        List<String> unassigned = unassigned(lineage.names());
+        String skipReason = lineage.skipReason();
         if (source.isDeleted(lineage.folderSubject())) {
             return "its site was deleted in Greenlock";
         }
-        if (objection != null
-                && (free.isEmpty() || free.size() < lineage.names().size())) {
-            return objection;
+        if (skipReason != null
+                && (unassigned.isEmpty() || unassigned.size() < lineage.names().size())) {
+            return skipReason;
         }
-        if (free.isEmpty()) {
+        if (unassigned.isEmpty()) {
             return "each of its names has a newer certificate or a configured site";
         }
         return source.sites().isEmpty() ? null : "Greenlock's list of sites does not have it";

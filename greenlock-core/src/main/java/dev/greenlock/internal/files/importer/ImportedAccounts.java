@@ -18,14 +18,14 @@ final class ImportedAccounts {
 
     private final ImportService imports;
     private final Map<String, String> emailById = new HashMap<>();
-    private int taken;
+    private int imported;
 
     ImportedAccounts(ImportService imports) {
         this.imports = imports;
     }
 
     /** Returns how many were new to us. */
-    int adoptAll(SourceFolder source) {
+    int importAll(SourceFolder source) {
         Map<String, Long> uses = source.lineages().stream()
                 .collect(Collectors.groupingBy(
                         lineage -> String.valueOf(lineage.conf().get("account")), Collectors.counting()));
@@ -33,8 +33,8 @@ final class ImportedAccounts {
         List<SourceAccount> accounts = source.accounts().stream()
                 .sorted(Comparator.comparing(account -> -uses.getOrDefault(account.id(), 0L)))
                 .toList();
-        accounts.forEach(this::adopt);
-        return taken;
+        accounts.forEach(this::importAccount);
+        return imported;
     }
 
     /** The address under which a certificate's account is filed; null for the configured one. */
@@ -43,7 +43,7 @@ final class ImportedAccounts {
         return emailById.get(lineage.conf().get("account"));
     }
 
-    private void adopt(SourceAccount account) {
+    private void importAccount(SourceAccount account) {
         String what = "the account " + Printable.quote(account.path().toString());
         String ca = CaDirectories.plain(imports.directory().toString());
         if (!account.ca().equals(ca)) {
@@ -63,7 +63,7 @@ final class ImportedAccounts {
         if (email != null) {
             emailById.put(account.id(), email);
         }
-        taken += isNew ? 1 : 0;
+        imported += isNew ? 1 : 0;
         Importer.log.info(Importer.PROPERTY
                 + (isNew ? ": took " + what + "." : ": skipped " + what + ": we have an account already."));
     }

@@ -80,11 +80,11 @@ public final class Importer {
         log.info(PROPERTY + ": reading " + Printable.quote(folder.toString()) + ", a " + source.tool() + " folder.");
         source.notes().forEach(note -> log.warn(PROPERTY + ": " + note));
         ImportedAccounts accounts = new ImportedAccounts(imports);
-        int newAccounts = accounts.adoptAll(source);
+        int newAccounts = accounts.importAll(source);
         ImportedDns dns = new ImportedDns(providers, plan.items());
         int newSites = 0;
         for (ImportPlan.Item item : plan.items()) {
-            Site site = item.configured() ? item.site() : complete(item, accounts, dns);
+            Site site = item.configured() ? item.site() : withRenewalSettings(item, accounts, dns);
             newSites += canRenew(item, site, dns) && adopt(site, item) ? 1 : 0;
         }
         if (!termsSet
@@ -102,7 +102,7 @@ public final class Importer {
     }
 
     /** Renewals go on as they were: with the same account, kind of key and challenge. */
-    private static Site complete(ImportPlan.Item item, ImportedAccounts accounts, ImportedDns dns) {
+    private static Site withRenewalSettings(ImportPlan.Item item, ImportedAccounts accounts, ImportedDns dns) {
         Site site = item.site();
         Site.Builder builder = SiteEntry.copy(site, site.names());
         if (item.dns() != null) {
@@ -143,8 +143,8 @@ public final class Importer {
 
     private boolean adopt(Site site, ImportPlan.Item item) {
         Lineage lineage = item.lineage();
-        if (lineage != null && lineage.objection() != null) {
-            log.warn(site.subject() + ": import skipped the certificate in " + lineage + ": " + lineage.objection()
+        if (lineage != null && lineage.skipReason() != null) {
+            log.warn(site.subject() + ": import skipped the certificate in " + lineage + ": " + lineage.skipReason()
                     + ".");
         }
         ImportService.Result result;

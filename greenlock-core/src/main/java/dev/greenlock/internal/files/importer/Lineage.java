@@ -27,7 +27,7 @@ final class Lineage {
     private final List<String> names = new ArrayList<>();
     private final @Nullable X509Certificate certificate;
     private final @Nullable CertifiedKey pair;
-    private final @Nullable String objection;
+    private final @Nullable String skipReason;
 
     /**
      * @param origins the CAs that it may be from, as far as the folder tells; empty if it does not
@@ -40,11 +40,11 @@ final class Lineage {
         String fault;
         try {
             read = read(folder);
-            fault = judge(read.chain().get(0), origins, ca, now);
+            fault = findSkipReason(read.chain().get(0), origins, ca, now);
         } catch (GreenlockException e) {
             fault = SourceFiles.reason(e);
         }
-        objection = fault;
+        skipReason = fault;
         pair = fault == null ? read : null;
         certificate = read != null ? read.chain().get(0) : certificateAlone(folder);
         if (certificate != null) {
@@ -77,7 +77,7 @@ final class Lineage {
         return null;
     }
 
-    private static @Nullable String judge(X509Certificate leaf, Set<String> origins, String ca, Instant now) {
+    private static @Nullable String findSkipReason(X509Certificate leaf, Set<String> origins, String ca, Instant now) {
         boolean staging =
                 STAGING_ISSUER.matcher(leaf.getIssuerX500Principal().getName()).find()
                         || (!origins.isEmpty() && origins.stream().allMatch(CaDirectories::isStaging));
@@ -117,7 +117,7 @@ final class Lineage {
         return certificate == null ? Instant.MIN : certificate.getNotBefore().toInstant();
     }
 
-    /** Null exactly when there is an objection. */
+    /** Null exactly when there is a reason to skip it. */
     @Nullable
     CertifiedKey pair() {
         return pair;
@@ -125,8 +125,8 @@ final class Lineage {
 
     /** Why it must not be served, as a clause. */
     @Nullable
-    String objection() {
-        return objection;
+    String skipReason() {
+        return skipReason;
     }
 
     @Override

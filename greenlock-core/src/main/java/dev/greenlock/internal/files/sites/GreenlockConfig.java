@@ -196,14 +196,14 @@ public final class GreenlockConfig {
     private static void checkSpelling(JsonValue object) {
         object.members().forEach((name, value) -> {
             for (String known : READ) {
-                if (!READ.contains(name) && loosely(name).equals(loosely(known))) {
+                if (!READ.contains(name) && normalizeOptionName(name).equals(normalizeOptionName(known))) {
                     throw value.mistake(Printable.quote(name) + " should be '" + known + "'");
                 }
             }
         });
     }
 
-    private static String loosely(String name) {
+    private static String normalizeOptionName(String name) {
         String plain = name.strip().toLowerCase(Locale.ROOT).replace("-", "").replace("_", "");
         return plain.endsWith("s") ? plain.substring(0, plain.length() - 1) : plain;
     }

@@ -30,7 +30,7 @@ public final class SitesFile {
     private final byte[] first;
     private volatile GreenlockConfig config;
     private Map<DnsModule, String> defined = Map.of();
-    private Set<String> noted = Set.of();
+    private Set<String> loggedNotes = Set.of();
 
     public SitesFile(String location) {
         file = FileLocation.of(PROPERTY, location);
@@ -135,8 +135,8 @@ public final class SitesFile {
                         + ". Set greenlock.acme.server to change that.");
             }
         }
-        notes.stream().filter(note -> !noted.contains(note)).forEach(note -> log.warn(PROPERTY + ": " + note));
-        noted = notes;
+        notes.stream().filter(note -> !loggedNotes.contains(note)).forEach(note -> log.warn(PROPERTY + ": " + note));
+        loggedNotes = notes;
     }
 
     private static String clause(SettingException error) {

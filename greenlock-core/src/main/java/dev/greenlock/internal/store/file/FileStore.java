@@ -152,11 +152,11 @@ public final class FileStore implements CertificateStore {
             for (int cleared = 0; ; cleared++) {
                 try {
                     return operation.run();
-                } catch (UnexpectedFileException obstacle) {
+                } catch (UnexpectedFileException unexpected) {
                     if (cleared == MOST_OBSTACLES) {
-                        throw obstacle;
+                        throw unexpected;
                     }
-                    setAside(obstacle);
+                    setAside(unexpected);
                 }
             }
         } catch (IOException e) {
@@ -164,13 +164,13 @@ public final class FileStore implements CertificateStore {
         }
     }
 
-    private void setAside(UnexpectedFileException obstacle) throws IOException {
-        String key = tree.keyOf(obstacle.path());
+    private void setAside(UnexpectedFileException unexpected) throws IOException {
+        String key = tree.keyOf(unexpected.path());
         Path damaged = root().resolve(DamagedRecords.FOLDER);
-        String place = DamagedRecords.placeFor(key, UUID.randomUUID().toString());
+        String place = DamagedRecords.quarantineKey(key, UUID.randomUUID().toString());
         boolean moved;
         try {
-            if (obstacle.path().equals(damaged)) {
+            if (unexpected.path().equals(damaged)) {
                 // It cannot go into itself in one step.
                 Path parked = root().resolve(".damaged-" + UUID.randomUUID());
                 Files.move(damaged, parked, StandardCopyOption.ATOMIC_MOVE);
@@ -179,14 +179,14 @@ public final class FileStore implements CertificateStore {
                 moved = true;
             } else {
                 tree.createFolders(damaged);
-                moved = swaps.moveAside(obstacle, root().resolve(place));
+                moved = swaps.moveAside(unexpected, root().resolve(place));
             }
         } catch (UnexpectedFileException first) {
             setAside(first);
             return;
         }
         if (moved) {
-            onDamage.accept(key, DamagedRecords.message(key, Printable.cause(obstacle), place));
+            onDamage.accept(key, DamagedRecords.message(key, Printable.cause(unexpected), place));
         }
     }
 

@@ -92,14 +92,14 @@ public final class FileSwaps {
         }
     }
 
-    /** Moves an obstacle, unless someone else has. */
-    boolean moveAside(UnexpectedFileException obstacle, Path place) throws IOException {
-        Path ticket = obstacle.path().equals(work) ? null : lock(obstacle.path(), null, false);
+    /** Moves an unexpected file aside, unless someone else has. */
+    boolean moveAside(UnexpectedFileException unexpected, Path place) throws IOException {
+        Path ticket = unexpected.path().equals(work) ? null : lock(unexpected.path(), null, false);
         try {
-            if (!obstacle.isStillThere()) {
+            if (!unexpected.isStillThere()) {
                 return false;
             }
-            Files.move(obstacle.path(), place, StandardCopyOption.ATOMIC_MOVE);
+            Files.move(unexpected.path(), place, StandardCopyOption.ATOMIC_MOVE);
             return true;
         } catch (NoSuchFileException movedMeanwhile) {
             return false;

@@ -74,7 +74,7 @@ final class FileTree {
             return Files.readAttributes(path, BasicFileAttributes.class);
         } catch (FileSystemException e) {
             if (Files.isSymbolicLink(path)) {
-                throw obstacle(path, "it is a link that leads nowhere", () -> attributes(path));
+                throw unexpectedFile(path, "it is a link that leads nowhere", () -> attributes(path));
             }
             Path parent = path.getParent();
             if ((parent != null && !folderExists(parent)) || e instanceof NoSuchFileException) {
@@ -92,13 +92,13 @@ final class FileTree {
     boolean folderExists(Path folder) throws IOException {
         BasicFileAttributes attributes = attributes(folder);
         if (attributes != null && !attributes.isDirectory()) {
-            throw obstacle(folder, "it is a file where a folder should be", () -> folderExists(folder));
+            throw unexpectedFile(folder, "it is a file where a folder should be", () -> folderExists(folder));
         }
         return attributes != null;
     }
 
     /** The root and what is above it are not ours to move. */
-    private IOException obstacle(Path path, String reason, UnexpectedFileException.Check check) {
+    private IOException unexpectedFile(Path path, String reason, UnexpectedFileException.Check check) {
         return root.startsWith(path)
                 ? new FileSystemException(path.toString(), null, reason)
                 : new UnexpectedFileException(path, reason, check);

@@ -31,7 +31,7 @@ public final class UnexpectedFileException extends IOException {
         }
     }
 
-    /** The look that found the obstacle. */
+    /** The check that found the file. */
     interface Check {
         void run() throws IOException;
     }

@@ -121,7 +121,7 @@ public final class FolderMove {
                 if (!lease.isHeldAsFarAsKnown()) {
                     return;
                 }
-                copied += isWanted(record)
+                copied += shouldCopy(record)
                                 && modified(source.root().resolve(record)).isAfter(progress.since())
                                 && copy(record)
                         ? 1
@@ -179,7 +179,7 @@ public final class FolderMove {
         List<String> page = source.list("", null, 10);
         while (!page.isEmpty()) {
             for (String key : page) {
-                byte[] bytes = isWanted(key) ? bytesOf(key) : null;
+                byte[] bytes = shouldCopy(key) ? bytesOf(key) : null;
                 if (bytes != null) {
                     return Digests.sha256Hex(key + "\n" + new String(bytes, UTF_8))
                             .substring(0, 32);
@@ -211,7 +211,7 @@ public final class FolderMove {
                 + ". It counts as absent.");
     }
 
-    private static boolean isWanted(String key) {
+    private static boolean shouldCopy(String key) {
         return LEFT_BEHIND.stream().noneMatch(key::startsWith);
     }
 

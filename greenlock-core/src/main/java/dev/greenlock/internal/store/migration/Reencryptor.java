@@ -47,7 +47,7 @@ public final class Reencryptor {
     public boolean run() {
         Stored<Fields> marker = encryption.marker();
         if (marker == null
-                && (encryption.keys().wanted() == null
+                && (encryption.keys().targetKeyId() == null
                         || store.list("", null, 1).isEmpty())) {
             return true;
         }
@@ -59,7 +59,7 @@ public final class Reencryptor {
             }
         }
         if (marker != null && encryption.keys().hasPrevious()) {
-            announce(marker.value().get(Encryption.KEY_ID));
+            logCompletion(marker.value().get(Encryption.KEY_ID));
         }
         return true;
     }
@@ -95,7 +95,7 @@ public final class Reencryptor {
                             "Some stored records were not rewritten, as logged above. Keep greenlock.store.previous-encryption-key. "
                                     + "Next attempt at the next start.");
                 } else {
-                    announce(id);
+                    logCompletion(id);
                 }
                 return true;
             }
@@ -138,12 +138,12 @@ public final class Reencryptor {
         }
     }
 
-    private void announce(String id) {
+    private void logCompletion(String id) {
         String state = id.equals(EncryptionKeys.OFF)
                 ? "No record in the store is encrypted any more."
                 : "Every private key in the store is encrypted with the key whose id is " + id + ".";
         boolean ours =
-                id.equals(encryption.keys().wanted()) && encryption.keys().hasPrevious();
+                id.equals(encryption.keys().targetKeyId()) && encryption.keys().hasPrevious();
         log.info(
                 ours
                         ? state

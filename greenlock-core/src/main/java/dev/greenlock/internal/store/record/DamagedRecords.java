@@ -27,7 +27,7 @@ public final class DamagedRecords {
         this.report = report;
     }
 
-    public static String placeFor(String key, String unique) {
+    public static String quarantineKey(String key, String unique) {
         return FOLDER + StoreKeys.readable(key, 150) + "."
                 + Digests.sha256Hex(key + unique).substring(0, 12);
     }
@@ -39,7 +39,7 @@ public final class DamagedRecords {
 
     /** Copies first and deletes second, so a crash loses nothing. Whoever deletes it reports it. */
     public void setAside(String key, byte[] bytes, String reason) {
-        String place = placeFor(key, HexFormat.of().formatHex(Digests.sha256(bytes)));
+        String place = quarantineKey(key, HexFormat.of().formatHex(Digests.sha256(bytes)));
         // The marker holds no secret, and cannot be asked about itself.
         EncryptionKey cipher = key.equals(Encryption.MARKER) ? null : encryption.writingKey();
         if (cipher == null) {

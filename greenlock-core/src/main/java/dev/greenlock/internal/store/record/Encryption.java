@@ -40,7 +40,7 @@ public final class Encryption {
             Stored<Fields> marker = marker();
             String id = marker == null ? EncryptionKeys.OFF : marker.value().get(KEY_ID);
             EncryptionKey key = id.equals(EncryptionKeys.OFF) ? null : keys.require(id, "The certificate store");
-            String wanted = keys.wanted();
+            String wanted = keys.targetKeyId();
             // A marker that went missing must not switch encryption off.
             if (wanted == null || wanted.equals(id) || (proposed && marker != null)) {
                 proposed = true;

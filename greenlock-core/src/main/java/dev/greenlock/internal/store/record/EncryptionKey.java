@@ -44,14 +44,14 @@ public final class EncryptionKey {
         if (bytes.length != 32) {
             throw new SettingException(property + " is not 32 bytes in Base64 or hex; a password will not do.", remedy);
         }
-        if (looksTyped(bytes)) {
+        if (looksLikePassphrase(bytes)) {
             throw new SettingException(property + " is weak: its bytes are text or a pattern, not random.", remedy);
         }
         return new EncryptionKey(bytes);
     }
 
     /** Fewer than one random key in 10^13 is turned away. */
-    private static boolean looksTyped(byte[] bytes) {
+    private static boolean looksLikePassphrase(byte[] bytes) {
         return IntStream.range(0, bytes.length).allMatch(i -> bytes[i] >= ' ')
                 || IntStream.range(1, bytes.length)
                                 .map(i -> (bytes[i] - bytes[i - 1]) & 0xff)

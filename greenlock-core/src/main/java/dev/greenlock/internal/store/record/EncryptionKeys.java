@@ -17,37 +17,37 @@ public final class EncryptionKeys {
     private static final String CURRENT = "greenlock.store.encryption-key";
     private static final String PREVIOUS = "greenlock.store.previous-encryption-key";
 
-    private final @Nullable String wanted;
+    private final @Nullable String targetKeyId;
     private final List<EncryptionKey> keys;
 
-    private EncryptionKeys(@Nullable String wanted, List<EncryptionKey> keys) {
-        this.wanted = wanted;
+    private EncryptionKeys(@Nullable String targetKeyId, List<EncryptionKey> keys) {
+        this.targetKeyId = targetKeyId;
         this.keys = keys;
     }
 
     /** Takes the two properties as typed; throws {@link SettingException} for a malformed or weak key. */
     public static EncryptionKeys of(@Nullable String current, @Nullable String previous) {
         List<EncryptionKey> keys = new ArrayList<>();
-        String wanted = null;
+        String targetKeyId = null;
         if (current != null && current.strip().equalsIgnoreCase(OFF)) {
-            wanted = OFF;
+            targetKeyId = OFF;
         } else if (current != null && !current.isBlank()) {
             keys.add(EncryptionKey.parse(CURRENT, current.strip()));
-            wanted = keys.get(0).id();
+            targetKeyId = keys.get(0).id();
         }
         if (previous != null && !previous.isBlank()) {
             keys.add(EncryptionKey.parse(PREVIOUS, previous.strip()));
         }
-        return new EncryptionKeys(wanted, List.copyOf(keys));
+        return new EncryptionKeys(targetKeyId, List.copyOf(keys));
     }
 
     /** The id of the key that the store should be under, {@link #OFF}, or null to leave it as it is. */
-    public @Nullable String wanted() {
-        return wanted;
+    public @Nullable String targetKeyId() {
+        return targetKeyId;
     }
 
     public boolean hasPrevious() {
-        return keys.stream().anyMatch(key -> !key.id().equals(wanted));
+        return keys.stream().anyMatch(key -> !key.id().equals(targetKeyId));
     }
 
     EncryptionKey require(String id, String what) {

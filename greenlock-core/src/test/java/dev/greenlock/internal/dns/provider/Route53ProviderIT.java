@@ -87,9 +87,10 @@ class Route53ProviderIT extends DnsProviderContract {
         provider.add(record.zone(), record.name(), record.value());
         standIn.next.add(request -> Route53StandIn.status("GetChange", "PENDING"));
 
-        assertThatThrownBy(() -> new Propagation(resolver(), Duration.ZERO).awaitSettled(provider, List.of(record)))
+        assertThatThrownBy(
+                        () -> new Propagation(resolver(), Duration.ZERO).awaitProviderSync(provider, List.of(record)))
                 .hasMessageContaining("reports the change as pending");
-        assertThat(provider.hasSettled(record.name(), record.value())).isTrue();
+        assertThat(provider.hasPropagated(record.name(), record.value())).isTrue();
     }
 
     @Test

@@ -173,7 +173,7 @@ class EncryptionTest {
         Stored<Fields> readBefore = older.read("a", Function.identity());
 
         node(NEW, OLD);
-        startLastNodeAndAwait(log, EncryptionKeys.of(NEW, null).wanted() + ". The previous key may be dropped");
+        startLastNodeAndAwait(log, EncryptionKeys.of(NEW, null).targetKeyId() + ". The previous key may be dropped");
         Fields renewed = PAIR.toBuilder().secret("key", "SECOND").build();
         assertThat(older.replace("a", readBefore, renewed)).isTrue();
 
