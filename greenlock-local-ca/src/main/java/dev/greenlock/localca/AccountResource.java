@@ -54,7 +54,7 @@ record AccountResource(CaContext ca) {
     Response changeKey(SignedRequest request) {
         Jws inner = Jws.nested(request.json(), Jws.SIGNATURES, ca.urls().of(RequestKind.KEY_CHANGE));
         Jwk newKey = Jwk.parse(inner.header().child("jwk"));
-        if (!inner.isSignedBy(newKey.publicKey())) {
+        if (!inner.isSignedBy(newKey)) {
             throw Problem.malformed("The inner JWS is not signed by the new key");
         }
         Json change = Json.parse(inner.payload());

@@ -29,7 +29,7 @@ final class Authenticator {
         }
         Account account = jws.header().has("kid") ? account(jws.header().string("kid")) : null;
         Jwk key = account != null ? account.key() : Jwk.parse(jws.header().child("jwk"));
-        if (!jws.isSignedBy(key.publicKey())) {
+        if (!jws.isSignedBy(key)) {
             throw Problem.malformed("The JWS signature is wrong");
         }
         String nonce = jws.header().findString("nonce");

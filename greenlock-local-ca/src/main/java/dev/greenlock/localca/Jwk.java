@@ -7,23 +7,30 @@ import java.util.Arrays;
 import java.util.Set;
 import org.jose4j.jwk.PublicJsonWebKey;
 import org.jose4j.lang.JoseException;
+import org.jspecify.annotations.Nullable;
 
 /** A public key as a client sent it, with its RFC 7638 thumbprint. */
-record Jwk(PublicKey publicKey, String thumbprint, Json json) {
+record Jwk(
+        PublicKey publicKey,
+        String thumbprint,
+        Json json,
+        @Nullable EcdsaKey ecdsa) {
 
     static Jwk parse(Json json) {
         if (json.has("d")) {
             throw Problem.malformed("The jwk holds a private key");
         }
-        Jwk jwk;
+        PublicKey key;
+        String thumbprint;
         try {
-            PublicJsonWebKey key = PublicJsonWebKey.Factory.newPublicJwk(json.fields());
-            jwk = new Jwk(key.getPublicKey(), key.calculateBase64urlEncodedThumbprint("SHA-256"), json);
+            PublicJsonWebKey jwk = PublicJsonWebKey.Factory.newPublicJwk(json.fields());
+            key = jwk.getPublicKey();
+            thumbprint = jwk.calculateBase64urlEncodedThumbprint("SHA-256");
         } catch (JoseException | RuntimeException e) {
             throw Problem.malformed("The jwk is not a public key");
         }
-        requireAcceptable(jwk.publicKey, "badPublicKey");
-        return jwk;
+        requireAcceptable(key, "badPublicKey");
+        return new Jwk(key, thumbprint, json, key instanceof ECPublicKey ec ? new EcdsaKey(ec) : null);
     }
 
     static void requireAcceptable(PublicKey key, String problemType) {

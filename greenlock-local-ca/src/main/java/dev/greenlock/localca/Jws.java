@@ -44,6 +44,18 @@ record Jws(Json header, String payload, String compact) {
         return jws;
     }
 
+    boolean isSignedBy(Jwk key) {
+        EcdsaKey ecdsa = key.ecdsa();
+        if (ecdsa == null) {
+            return isSignedBy(key.publicKey());
+        }
+        int dot = compact.lastIndexOf('.');
+        return ecdsa.verifies(
+                header.string("alg"),
+                compact.substring(0, dot).getBytes(UTF_8),
+                Encoding.decode(compact.substring(dot + 1), "signature"));
+    }
+
     boolean isSignedBy(Key key) {
         try {
             JsonWebSignature signature = new JsonWebSignature();
