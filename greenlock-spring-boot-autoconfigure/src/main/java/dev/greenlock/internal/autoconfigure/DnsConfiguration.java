@@ -95,8 +95,8 @@ class DnsConfiguration {
         for (ProviderInfo provider : ProviderCatalog.BY_NAME.values()) {
             Map<String, String> given = new HashMap<>();
             for (SettingInfo setting : provider.settings()) {
-                Object value = binder.bind(setting.property(), Bindable.of(setting.type()), handler)
-                        .orElse(null);
+                Bindable<?> type = Bindable.of(setting.type());
+                Object value = binder.bind(setting.property(), type, handler).orElse(null);
                 if (value instanceof String[] entries) {
                     for (int i = 0; i < entries.length; i++) {
                         given.put(setting.name() + "[" + i + "]", entries[i]);
@@ -106,10 +106,9 @@ class DnsConfiguration {
                 }
             }
             String group = "greenlock.dns." + provider.name();
-            if (given.isEmpty()
-                    && !binder.bind(group, Bindable.of(String.class), handler)
-                            .orElse("")
-                            .isEmpty()) {
+            String stray =
+                    binder.bind(group, Bindable.of(String.class), handler).orElse("");
+            if (given.isEmpty() && !stray.isEmpty()) {
                 throw new SettingException(
                         group + " cannot be bound.", "It is a group of settings: set the properties under it.");
             }

@@ -7,6 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
@@ -48,13 +49,10 @@ public final class CatalogWriter {
 
     private void add(Class<?> type, BuiltInProvider provider) {
         String name = provider.name();
-        Assert.state(
-                name.matches("[a-z0-9]+") && !names.containsKey(name),
-                type + " needs a name of its own, of a-z and 0-9.");
-        Assert.state(
-                DnsProvider.class.isAssignableFrom(type) && type.getDeclaredConstructors().length == 1,
-                type + " must implement DnsProvider and have one constructor.");
-        names.put(name, object("value", name, "description", provider.description()));
+        Assert.state(name.matches("[a-z0-9]+") && !names.containsKey(name), type + " needs a new name, of a-z0-9.");
+        Assert.isAssignable(DnsProvider.class, type);
+        Assert.state(type.getDeclaredConstructors().length == 1, type + " needs exactly one constructor.");
+        names.put(name, new TreeMap<>(Map.of("value", name, "description", provider.description())));
         catalog.append(String.join(",", name, type.getName(), provider.dependency(), provider.requiredClass()));
         for (Setting setting : provider.settings()) {
             String property = "greenlock.dns." + name + "." + setting.name();
@@ -62,43 +60,30 @@ public final class CatalogWriter {
                     setting.name().matches("[a-z][a-z0-9-]*") && TYPES.containsKey(setting.type()),
                     property + " needs a name in kebab-case, and the type String, Duration or String[].");
             catalog.append("," + setting.name() + "," + setting.type().getTypeName() + "," + setting.secret());
-            describe(property, setting.type(), setting.description());
-            if (setting.suggestions().length > 0) {
-                hint(
-                        property,
-                        Stream.of(setting.suggestions())
-                                .map(value -> Map.of("value", value))
-                                .toList(),
-                        Map.of("name", "any"));
-            }
+            List<?> values = Stream.of(setting.suggestions())
+                    .map(value -> Map.of("value", value))
+                    .toList();
+            describe(property, setting.type(), setting.description(), values, Map.of("name", "any"));
         }
         catalog.append('\n');
     }
 
     /** The choice of provider is described here too: a hint counts only in the file that has its property. */
     private String metadata() {
-        describe(
-                "greenlock.dns.provider",
-                String.class,
-                "Who writes dns-01 records: " + String.join(", ", names.keySet())
-                        + ", or the name of a DnsProvider bean. Wildcards need one.");
-        Object beans =
-                object("name", "spring-bean-reference", "parameters", Map.of("target", DnsProvider.class.getName()));
-        hint("greenlock.dns.provider", List.copyOf(names.values()), beans);
-        return JsonUtil.toJson(object("properties", properties, "hints", hints));
+        String choices = String.join(", ", names.keySet()) + ", or the name of a DnsProvider bean";
+        String description = "Who writes dns-01 records: " + choices + ". Wildcards need one.";
+        var target = Map.of("target", DnsProvider.class.getName());
+        var beans = new TreeMap<>(Map.of("name", "spring-bean-reference", "parameters", target));
+        describe("greenlock.dns.provider", String.class, description, names.values(), beans);
+        return JsonUtil.toJson(new TreeMap<>(Map.of("properties", properties, "hints", hints)));
     }
 
-    private void describe(String property, Class<?> type, String description) {
-        properties.add(new TreeMap<>(Map.of("name", property, "type", TYPES.get(type), "description", description)));
-    }
-
-    private void hint(String property, List<?> values, Object valueProvider) {
-        hints.add(new TreeMap<>(Map.of("name", property, "values", values, "providers", List.of(valueProvider))));
-    }
-
-    /** Sorted, so that each build writes the same bytes. */
-    private static Map<String, Object> object(String key, Object value, String otherKey, Object otherValue) {
-        return new TreeMap<>(Map.of(key, value, otherKey, otherValue));
+    /** The maps are sorted, so that each build writes the same bytes. */
+    private void describe(String name, Class<?> type, String description, Collection<?> values, Object source) {
+        properties.add(new TreeMap<>(Map.of("name", name, "type", TYPES.get(type), "description", description)));
+        if (!values.isEmpty()) {
+            hints.add(new TreeMap<>(Map.of("name", name, "values", values, "providers", List.of(source))));
+        }
     }
 
     /** A file written anew would have every later module built anew. */

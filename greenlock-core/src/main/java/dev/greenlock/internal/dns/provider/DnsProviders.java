@@ -176,19 +176,17 @@ public final class DnsProviders implements AutoCloseable {
         }
         Map<Class<?>, Object> arguments =
                 Map.of(ProviderSettings.class, settings, Clock.class, clock, DnsResolver.class, resolver);
-        DnsProvider provider;
         try {
             Constructor<?> constructor = Class.forName(info.className()).getDeclaredConstructors()[0];
-            provider = (DnsProvider) constructor.newInstance(Stream.of(constructor.getParameterTypes())
-                    .map(arguments::get)
-                    .toArray());
+            Stream<Class<?>> types = Stream.of(constructor.getParameterTypes());
+            Object provider = constructor.newInstance(types.map(arguments::get).toArray());
+            if (provider instanceof AutoCloseable closeable) {
+                toClose.add(closeable);
+            }
+            return (DnsProvider) provider;
         } catch (ReflectiveOperationException e) {
             throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
         }
-        if (provider instanceof AutoCloseable closeable) {
-            toClose.add(closeable);
-        }
-        return provider;
     }
 
     private String choices() {

@@ -18,12 +18,12 @@ import org.jspecify.annotations.Nullable;
 /** One provider's settings, by their names under {@code greenlock.dns.<provider>}. A blank value is no value. */
 public final class ProviderSettings {
 
-    private final @Nullable ProviderInfo declared;
+    private final @Nullable ProviderInfo info;
     private final Map<String, String> values;
     private final UnaryOperator<String> label;
 
     private ProviderSettings(String provider, Map<String, String> values, UnaryOperator<String> label) {
-        this.declared = ProviderCatalog.BY_NAME.get(provider);
+        this.info = ProviderCatalog.BY_NAME.get(provider);
         this.values = Map.copyOf(values);
         this.label = label;
     }
@@ -43,18 +43,17 @@ public final class ProviderSettings {
 
     @Nullable
     String find(String key) {
-        requireDeclared(key);
-        String value = values.get(key);
+        String value = values.get(declared(key));
         return value == null || value.isBlank() ? null : value.strip();
     }
 
     /** A setting that the provider's annotation lacks is never bound. This lets the provider's own test notice. */
-    private void requireDeclared(String key) {
-        if (declared != null
-                && declared.settings().stream()
-                        .noneMatch(setting -> setting.name().equals(key))) {
-            throw new IllegalStateException(declared.className() + " reads " + key + ", for which it has no @Setting.");
+    private String declared(String key) {
+        if (info != null
+                && info.settings().stream().noneMatch(setting -> setting.name().equals(key))) {
+            throw new IllegalStateException(info.className() + " reads " + key + ", for which it has no @Setting.");
         }
+        return key;
     }
 
     /** @param what completes "Set it to" */
@@ -84,12 +83,9 @@ public final class ProviderSettings {
 
     /** The entries {@code key[0]}, {@code key[1]} and so on, as they are. */
     List<String> list(String key) {
-        requireDeclared(key);
         List<String> entries = new ArrayList<>();
-        for (String entry = values.get(key + "[0]");
-                entry != null;
-                entry = values.get(key + "[" + entries.size() + "]")) {
-            entries.add(entry);
+        while (values.containsKey(declared(key) + "[" + entries.size() + "]")) {
+            entries.add(values.get(key + "[" + entries.size() + "]"));
         }
         return entries;
     }
