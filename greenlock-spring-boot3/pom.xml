@@ -103,16 +103,12 @@
               </compileSourceRoots>
               <testIncludes>
                 <include>**/Boot3*.java</include>
-                <include>**/server/BoringSslIT.java</include>
-                <include>**/server/BulkTransferIT.java</include>
-                <include>**/server/FakeCertificates.java</include>
-                <include>**/server/HandshakeIT.java</include>
-                <include>**/server/ManagementPortIT.java</include>
-                <include>**/server/ParkingIT.java</include>
-                <include>**/server/PlainPortIT.java</include>
-                <include>**/server/ResumptionIT.java</include>
-                <include>**/server/ServerApp.java</include>
-                <include>**/server/SslSettingsIT.java</include>
+                <include>**/autoconfigure/server/*Contract*.java</include>
+                <include>**/autoconfigure/server/Tomcat*.java</include>
+                <include>**/autoconfigure/server/Servlet*.java</include>
+                <include>**/autoconfigure/server/FakeCertificates.java</include>
+                <include>**/autoconfigure/server/ServerApp.java</include>
+                <include>**/autoconfigure/server/ServerUnderTest.java</include>
                 <include>**/actuator/EndpointIT.java</include>
                 <include>**/actuator/MonitoredApp.java</include>
                 <include>**/actuator/MonitoringIT.java</include>

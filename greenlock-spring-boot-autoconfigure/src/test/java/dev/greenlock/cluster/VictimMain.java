@@ -121,8 +121,10 @@ public final class VictimMain {
         HttpServer server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), port), 0);
         String path = "/.well-known/acme-challenge/";
         server.createContext(path, exchange -> {
-            String answer =
-                    challenges.httpAnswer(exchange.getRequestURI().getPath().substring(path.length()));
+            String answer = challenges
+                    .httpAnswer(exchange.getRequestURI().getPath().substring(path.length()))
+                    .join()
+                    .orElse(null);
             byte[] body = String.valueOf(answer).getBytes(UTF_8);
             exchange.sendResponseHeaders(answer == null ? 404 : 200, body.length);
             exchange.getResponseBody().write(body);

@@ -34,7 +34,7 @@ final class AlpnCertificates {
 
     private static final ASN1ObjectIdentifier ACME_IDENTIFIER = new ASN1ObjectIdentifier("1.3.6.1.5.5.7.1.31");
     private static final X500Name SUBJECT = new X500Name("CN=ACME challenge");
-    private static final Duration EITHER_SIDE = Duration.ofDays(1);
+    private static final Duration VALIDITY_MARGIN = Duration.ofDays(1);
 
     private AlpnCertificates() {}
 
@@ -55,8 +55,8 @@ final class AlpnCertificates {
             X509CertificateHolder certificate = new JcaX509v3CertificateBuilder(
                             SUBJECT,
                             BigInteger.valueOf(now.toEpochMilli()),
-                            Date.from(now.minus(EITHER_SIDE)),
-                            Date.from(now.plus(EITHER_SIDE)),
+                            Date.from(now.minus(VALIDITY_MARGIN)),
+                            Date.from(now.plus(VALIDITY_MARGIN)),
                             SUBJECT,
                             keys.getPublic())
                     .addExtension(

@@ -33,14 +33,14 @@ final class ChallengeCleanup implements PresentedChallenges {
         // At shutdown the order has been interrupted, which would fail each step's I/O.
         boolean interrupted = Thread.interrupted();
         while (!steps.isEmpty()) {
-            quietly(steps.pop());
+            runOrWarn(steps.pop());
         }
         if (interrupted) {
             Thread.currentThread().interrupt();
         }
     }
 
-    static void quietly(Runnable step) {
+    static void runOrWarn(Runnable step) {
         try {
             step.run();
         } catch (RuntimeException e) {

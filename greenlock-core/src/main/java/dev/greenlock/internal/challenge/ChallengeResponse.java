@@ -11,18 +11,21 @@ import org.springframework.util.function.SingletonSupplier;
 
 /** A pending http-01 or tls-alpn-01 challenge, ready to be served. */
 record ChallengeResponse(
-        Challenge challenge, Instant since, CompletableFuture<Boolean> fetched, Supplier<CertifiedKey> certificate) {
+        Challenge challenge,
+        Instant createdAt,
+        CompletableFuture<Boolean> fetched,
+        Supplier<CertifiedKey> certificate) {
 
-    static ChallengeResponse of(Challenge challenge, Instant since) {
+    static ChallengeResponse of(Challenge challenge, Instant createdAt) {
         return new ChallengeResponse(
                 challenge,
-                since,
+                createdAt,
                 new CompletableFuture<>(),
-                SingletonSupplier.of(() -> AlpnCertificates.of(challenge, since)));
+                SingletonSupplier.of(() -> AlpnCertificates.of(challenge, createdAt)));
     }
 
     /** Throws unless the challenge is fit for a record, a path and a publisher. */
-    static Challenge check(Challenge challenge) {
+    static Challenge validate(Challenge challenge) {
         if (!Challenge.isToken(challenge.token())
                 || !challenge.name().equals(Names.hostOrNull(challenge.name()))
                 || challenge.keyAuthorization().chars().anyMatch(Character::isISOControl)) {
@@ -48,6 +51,6 @@ record ChallengeResponse(
     }
 
     ChallengeResponse newer(ChallengeResponse other) {
-        return other.since.isAfter(since) ? other : this;
+        return other.createdAt.isAfter(createdAt) ? other : this;
     }
 }

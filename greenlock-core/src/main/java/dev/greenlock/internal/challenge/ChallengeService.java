@@ -24,33 +24,31 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /** Puts answers in place for an order, and finds them for the CA's requests, on whichever instance those arrive. */
 public final class ChallengeService implements AutoCloseable {
 
-    /** How many request threads may wait out a slow store. */
-    private static final int MOST_WAITING = 32;
+    /** How many requests may wait out a slow store. Each holds a connection. */
+    private static final int MAX_WAITING = 32;
 
     /** Any other waits as long as a sound store needs: it may be the CA's, in a flood of junk. */
-    private static final long BRIEF_WAIT_MILLIS = 1000;
+    private static final long SHORT_WAIT_MILLIS = 1000;
 
     private final SharedChallenges shared;
     private final Dns01Publisher dns;
     private final @Nullable HttpChallengePublisher publisher;
     private final Clock clock;
-    private final Map<String, ChallengeResponse> own = new ConcurrentHashMap<>();
-    private final Semaphore waiting = new Semaphore(MOST_WAITING);
+    private final Map<String, ChallengeResponse> local = new ConcurrentHashMap<>();
+    private final Semaphore waiting = new Semaphore(MAX_WAITING);
     private final ExecutorService signers = Threads.pool("challenge-sign", 2, 10_000);
 
     public ChallengeService(
             Records store, Dns01Publisher dns, @Nullable HttpChallengePublisher publisher, Clock clock) {
-        this.shared = new SharedChallenges(store, clock, challenge -> withdrawLeftOver(publisher, challenge));
+        this.shared = new SharedChallenges(store, clock, challenge -> withdrawStale(publisher, challenge));
         this.dns = dns;
         this.publisher = publisher;
         this.clock = clock;
@@ -76,39 +74,30 @@ public final class ChallengeService implements AutoCloseable {
         return present(List.of(new Challenge(name, ChallengeType.HTTP_01, token, answer)), null);
     }
 
-    /** The key authorization for a token. May wait briefly for the store. */
-    public @Nullable String httpAnswer(String token) {
+    /** The key authorization for a token. Never blocks, and never fails. */
+    public CompletableFuture<Optional<String>> httpAnswer(String token) {
         if (!Challenge.isToken(token)) {
-            return null;
+            return completedFuture(Optional.empty());
         }
         String key = ChallengeResponse.httpKey(token);
-        if (!own.containsKey(key)) {
-            awaitCopy();
-        }
-        ChallengeResponse answer = fetch(key);
-        return answer == null ? null : answer.challenge().keyAuthorization();
+        return (local.containsKey(key) ? completedFuture(true) : boundedRefresh())
+                .thenApply(done -> Optional.ofNullable(fetch(key))
+                        .map(found -> found.challenge().keyAuthorization()));
     }
 
-    private void awaitCopy() {
-        boolean patient = waiting.tryAcquire();
-        try {
-            shared.refresh().get(patient ? Long.MAX_VALUE : BRIEF_WAIT_MILLIS, TimeUnit.MILLISECONDS);
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-        } catch (ExecutionException | TimeoutException e) {
-            // The copy as it stands will have to do.
-        } finally {
-            if (patient) {
-                waiting.release();
-            }
-        }
+    /** When the time is up, the snapshot as it stands will have to do. */
+    private CompletableFuture<Boolean> boundedRefresh() {
+        CompletableFuture<Boolean> refresh = shared.refresh();
+        return waiting.tryAcquire()
+                ? refresh.whenComplete((done, failure) -> waiting.release())
+                : refresh.copy().completeOnTimeout(false, SHORT_WAIT_MILLIS, TimeUnit.MILLISECONDS);
     }
 
     /** The challenge certificate for a clean server name. Never blocks, and never fails. */
     public CompletableFuture<Optional<CertifiedKey>> alpnAnswer(String serverName) {
         String key = ChallengeResponse.alpnKey(serverName);
-        // Unlike a token, a name is used again: the copy may hold the answer to an earlier order.
-        return (own.containsKey(key) ? completedFuture(true) : shared.refresh())
+        // Unlike a token, a name is used again: the snapshot may hold the answer to an earlier order.
+        return (local.containsKey(key) ? completedFuture(true) : shared.refresh())
                 .thenCompose(done -> certificateOf(fetch(key)))
                 .exceptionally(failure -> Optional.empty());
     }
@@ -122,7 +111,7 @@ public final class ChallengeService implements AutoCloseable {
     }
 
     private @Nullable ChallengeResponse fetch(String key) {
-        ChallengeResponse answer = own.getOrDefault(key, shared.known(key));
+        ChallengeResponse answer = local.getOrDefault(key, shared.find(key));
         if (answer != null) {
             answer.fetched().complete(true);
         }
@@ -130,7 +119,7 @@ public final class ChallengeService implements AutoCloseable {
     }
 
     private PresentedChallenges present(List<Challenge> challenges, @Nullable String dnsProvider) {
-        challenges.forEach(ChallengeResponse::check);
+        challenges.forEach(ChallengeResponse::validate);
         List<ChallengeResponse> answers = challenges.stream()
                 .filter(challenge -> challenge.type() != ChallengeType.DNS_01)
                 .map(challenge -> ChallengeResponse.of(challenge, clock.instant()))
@@ -158,23 +147,23 @@ public final class ChallengeService implements AutoCloseable {
         if (answers.isEmpty()) {
             return;
         }
-        answers.forEach(answer -> own.put(answer.key(), answer));
-        cleanup.onClose(() -> answers.forEach(answer -> own.remove(answer.key(), answer)));
+        answers.forEach(answer -> local.put(answer.key(), answer));
+        cleanup.onClose(() -> answers.forEach(answer -> local.remove(answer.key(), answer)));
         String record = shared.put(answers);
         cleanup.onClose(() -> {
             shared.remove(record);
-            // Drops it from the copy too, and clears away what a crash left behind.
+            // Drops it from the snapshot too, and clears away what a crash left behind.
             shared.refresh();
         });
     }
 
     private void publishHttp(List<Challenge> challenges, ChallengeCleanup cleanup) {
-        HttpChallengePublisher outside = publisher;
+        HttpChallengePublisher external = publisher;
         for (Challenge challenge : challenges) {
-            if (outside != null && challenge.type() == ChallengeType.HTTP_01) {
-                cleanup.onClose(() -> outside.withdraw(challenge.name(), challenge.token()));
+            if (external != null && challenge.type() == ChallengeType.HTTP_01) {
+                cleanup.onClose(() -> external.withdraw(challenge.name(), challenge.token()));
                 try {
-                    outside.publish(challenge.name(), challenge.token(), challenge.keyAuthorization());
+                    external.publish(challenge.name(), challenge.token(), challenge.keyAuthorization());
                 } catch (RuntimeException e) {
                     String cause = e instanceof GreenlockException
                             ? Printable.cause(e)
@@ -188,9 +177,9 @@ public final class ChallengeService implements AutoCloseable {
         }
     }
 
-    private static void withdrawLeftOver(@Nullable HttpChallengePublisher publisher, Challenge challenge) {
+    private static void withdrawStale(@Nullable HttpChallengePublisher publisher, Challenge challenge) {
         if (publisher != null && challenge.type() == ChallengeType.HTTP_01) {
-            ChallengeCleanup.quietly(() -> publisher.withdraw(challenge.name(), challenge.token()));
+            ChallengeCleanup.runOrWarn(() -> publisher.withdraw(challenge.name(), challenge.token()));
         }
     }
 

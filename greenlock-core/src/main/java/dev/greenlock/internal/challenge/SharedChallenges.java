@@ -26,40 +26,40 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Every instance's pending answers, through the store. Requests are answered from a copy of them all, so that junk
+ * Every instance's pending answers, through the store. Requests are answered from a snapshot of them all, so that junk
  * costs the store one listing every 50 ms at most, however much of it there is, and cannot crowd the CA out.
  */
 final class SharedChallenges implements AutoCloseable {
 
     private static final String FOLDER = "challenges/";
-    private static final int MOST = 2000;
-    private static final long SPACING_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
+    private static final int MAX_RECORDS = 2000;
+    private static final long READ_INTERVAL_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
 
     /** A late answer costs nothing, a wrong one a failed validation. CAs give up after about 10 seconds. */
     private static final long WAIT_SECONDS = 8;
 
     /** Far longer than an order, and than clocks differ. What is older was left by a crash. */
-    private static final Duration LEFT_OVER = Duration.ofHours(1);
+    private static final Duration STALE_AFTER = Duration.ofHours(1);
 
     private final Records records;
     private final Clock clock;
-    private final Consumer<Challenge> onLeftOver;
+    private final Consumer<Challenge> onStale;
     private final ScheduledExecutorService reader = Threads.timer("challenges");
 
     /** In a burst of orders the store is busy, and reading their records in turn would outlast the CA's patience. */
-    private final ExecutorService loaders = Threads.pool("challenge-load", 32, MOST);
+    private final ExecutorService loaders = Threads.pool("challenge-load", 32, MAX_RECORDS);
 
-    private volatile Map<String, ChallengeResponse> copy = Map.of();
+    private volatile Map<String, ChallengeResponse> snapshot = Map.of();
     private @Nullable CompletableFuture<Boolean> nextRead;
-    private long lastRead = System.nanoTime() - SPACING_NANOS;
+    private long lastRead = System.nanoTime() - READ_INTERVAL_NANOS;
 
     /** Records never change, so each is read once. Used on the reader's thread alone. */
     private Map<String, List<ChallengeResponse>> byRecord = Map.of();
 
-    SharedChallenges(Records records, Clock clock, Consumer<Challenge> onLeftOver) {
+    SharedChallenges(Records records, Clock clock, Consumer<Challenge> onStale) {
         this.records = records;
         this.clock = clock;
-        this.onLeftOver = onLeftOver;
+        this.onStale = onStale;
     }
 
     /** Returns the record's key. */
@@ -83,15 +83,15 @@ final class SharedChallenges implements AutoCloseable {
     }
 
     @Nullable
-    ChallengeResponse known(String key) {
-        return copy.get(key);
+    ChallengeResponse find(String key) {
+        return snapshot.get(key);
     }
 
-    /** Completes when the copy has all that the store had at this call, or the store has failed or taken too long. */
+    /** Completes when the snapshot has all that the store had at this call, or the store has failed or taken too long. */
     synchronized CompletableFuture<Boolean> refresh() {
         if (nextRead == null) {
             try {
-                reader.schedule(this::read, lastRead + SPACING_NANOS - System.nanoTime(), TimeUnit.NANOSECONDS);
+                reader.schedule(this::read, lastRead + READ_INTERVAL_NANOS - System.nanoTime(), TimeUnit.NANOSECONDS);
             } catch (RejectedExecutionException closed) {
                 return CompletableFuture.completedFuture(false);
             }
@@ -109,15 +109,15 @@ final class SharedChallenges implements AutoCloseable {
         }
         try {
             Map<String, List<ChallengeResponse>> found = new HashMap<>();
-            Map<String, List<ChallengeResponse>> leftOver = new HashMap<>();
-            Instant oldest = clock.instant().minus(LEFT_OVER);
+            Map<String, List<ChallengeResponse>> stale = new HashMap<>();
+            Instant oldest = clock.instant().minus(STALE_AFTER);
             Map<String, CompletableFuture<List<ChallengeResponse>>> loads = new HashMap<>();
-            for (String key : records.list(FOLDER, null, MOST)) {
-                List<ChallengeResponse> known = byRecord.get(key);
+            for (String key : records.list(FOLDER, null, MAX_RECORDS)) {
+                List<ChallengeResponse> cached = byRecord.get(key);
                 loads.put(
                         key,
-                        known != null
-                                ? CompletableFuture.completedFuture(known)
+                        cached != null
+                                ? CompletableFuture.completedFuture(cached)
                                 : CompletableFuture.supplyAsync(() -> load(key), loaders));
             }
             CompletableFuture.allOf(loads.values().toArray(CompletableFuture[]::new))
@@ -125,16 +125,17 @@ final class SharedChallenges implements AutoCloseable {
             for (Map.Entry<String, CompletableFuture<List<ChallengeResponse>>> load : loads.entrySet()) {
                 String key = load.getKey();
                 List<ChallengeResponse> answers = load.getValue().join();
-                boolean old = answers.stream().anyMatch(answer -> answer.since().isBefore(oldest));
-                (old ? leftOver : found).put(key, answers);
+                boolean old =
+                        answers.stream().anyMatch(answer -> answer.createdAt().isBefore(oldest));
+                (old ? stale : found).put(key, answers);
             }
             byRecord = found;
-            copy = found.values().stream()
+            snapshot = found.values().stream()
                     .flatMap(List::stream)
                     .collect(Collectors.toMap(ChallengeResponse::key, answer -> answer, ChallengeResponse::newer));
-            leftOver.forEach((key, answers) -> {
+            stale.forEach((key, answers) -> {
                 remove(key);
-                answers.forEach(answer -> onLeftOver.accept(answer.challenge()));
+                answers.forEach(answer -> onStale.accept(answer.challenge()));
             });
         } catch (StoreException | ExecutionException e) {
             // The lifecycle reports a store that is down; a stranger's request must not.
@@ -157,12 +158,12 @@ final class SharedChallenges implements AutoCloseable {
     }
 
     private static List<ChallengeResponse> parse(Fields fields) {
-        Instant since = fields.instant("since");
+        Instant createdAt = fields.instant("since");
         return fields.get("answers")
                 .lines()
                 .map(line -> line.split(" ", 4))
                 .map(words -> new Challenge(words[1], ChallengeType.valueOf(words[0]), words[2], words[3]))
-                .map(challenge -> ChallengeResponse.of(ChallengeResponse.check(challenge), since))
+                .map(challenge -> ChallengeResponse.of(ChallengeResponse.validate(challenge), createdAt))
                 .toList();
     }
 

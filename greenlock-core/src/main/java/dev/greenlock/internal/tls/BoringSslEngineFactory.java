@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class BoringSslEngineFactory implements SslEngineFactory {
 
-    private static final int LONGEST_HELLO = 16 * 1024;
+    private static final int MAX_HELLO_BYTES = 16 * 1024;
     private static final Set<String> KEY_TYPES = Set.of("EC", "RSA");
     private static final int TICKETS = 2;
 
@@ -33,7 +33,7 @@ final class BoringSslEngineFactory implements SslEngineFactory {
     private final Settings settings;
     private final SslEngineFactory jdk;
     private final SessionScopes scopes;
-    private final ConnectionKeyManager keys = ConnectionKeyManager.ofAnyType();
+    private final ConnectionKeyManager keys = ConnectionKeyManager.ignoringKeyType();
     private final ReferenceCountedOpenSslServerContext context;
     private boolean closed;
 
@@ -49,16 +49,17 @@ final class BoringSslEngineFactory implements SslEngineFactory {
     }
 
     @Override
-    public SSLEngine open(ClientHello hello, HandshakeDecision.Serve choice) {
-        boolean usual = !hello.isChallenge()
-                && hello.length() <= LONGEST_HELLO
-                && KEY_TYPES.contains(choice.pair().privateKey().getAlgorithm());
-        SSLEngine engine = usual ? newEngine(Digests.sha256(scopes.of(choice).getBytes(UTF_8))) : null;
+    public SSLEngine open(ClientHello hello, HandshakeDecision.Serve decision) {
+        boolean useNative = !hello.isChallenge()
+                && hello.length() <= MAX_HELLO_BYTES
+                && KEY_TYPES.contains(decision.certifiedKey().privateKey().getAlgorithm());
+        SSLEngine engine =
+                useNative ? newEngine(Digests.sha256(scopes.of(decision).getBytes(UTF_8))) : null;
         if (engine == null) {
-            return jdk.open(hello, choice);
+            return jdk.open(hello, decision);
         }
         engine.setSSLParameters(settings.parameters());
-        keys.assign(engine, choice.pair());
+        keys.assign(engine, decision.certifiedKey());
         return engine;
     }
 
@@ -80,7 +81,7 @@ final class BoringSslEngineFactory implements SslEngineFactory {
 
     /** BoringSSL holds TLS 1.3 tickets back until the first record, and each has the client's certificates in it. */
     @Override
-    public int heldBack(SSLEngine engine) {
+    public int pendingTicketBytes(SSLEngine engine) {
         if (!(engine instanceof ReferenceCountedOpenSslEngine)) {
             return 0;
         }

@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.greenlock.CertifiedKey;
 import dev.greenlock.internal.lifecycle.ServerCertificates;
 import dev.greenlock.internal.name.Names;
+import dev.greenlock.internal.support.ConnectionLimit;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -28,37 +29,36 @@ public final class CertificateSelector {
      * Never blocks, and the result never fails. Cancel it when the client leaves.
      *
      * @param localAddress the address that the client connected to; asked for only when there is no SNI
-     * @param room how many connections the server can spare for waiting handshakes
      */
-    public CompletableFuture<HandshakeDecision> choose(
-            ClientHello hello, Supplier<@Nullable String> localAddress, int room) {
-        String asked = hello.serverName();
+    public CompletableFuture<HandshakeDecision> select(
+            ClientHello hello, Supplier<@Nullable String> localAddress, ConnectionLimit limit) {
+        String sni = hello.serverName();
         if (hello.isChallenge()) {
             // Never parked: the parked handshakes are waiting for this one.
-            String name = clean(asked);
-            return name == null ? unrecognized() : choice(name, challenges.find(name));
+            String name = normalize(sni);
+            return name == null ? unrecognized() : toDecision(name, challenges.find(name));
         }
-        if (asked != null && !Names.isWildcard(asked)) {
-            CertifiedKey hit = certificates.inService(asked);
-            if (hit != null) {
-                return completedFuture(new HandshakeDecision.Serve(asked, hit));
+        if (sni != null && !Names.isWildcard(sni)) {
+            CertifiedKey cached = certificates.inService(sni);
+            if (cached != null) {
+                return completedFuture(new HandshakeDecision.Serve(sni, cached));
             }
         }
-        String name = asked != null ? clean(asked) : certificates.nameWithoutSni(address(localAddress.get()));
+        String name = sni != null ? normalize(sni) : certificates.nameWithoutSni(address(localAddress.get()));
         if (name == null) {
             return unrecognized();
         }
-        CertifiedKey pair = name.equals(asked) ? null : certificates.inService(name);
-        if (pair != null) {
-            return completedFuture(new HandshakeDecision.Serve(name, pair));
+        CertifiedKey key = name.equals(sni) ? null : certificates.inService(name);
+        if (key != null) {
+            return completedFuture(new HandshakeDecision.Serve(name, key));
         }
-        CompletableFuture<HandshakeDecision> choice = choice(name, certificates.forVisitor(name));
-        return choice.isDone() ? choice : parking.park(choice, room);
+        CompletableFuture<HandshakeDecision> decision = toDecision(name, certificates.forVisitor(name));
+        return decision.isDone() ? decision : parking.park(decision, limit);
     }
 
     /** People put blanks around names, clients do not. */
-    private static @Nullable String clean(@Nullable String asked) {
-        return asked == null || asked.chars().anyMatch(c -> c <= ' ') ? null : Names.hostOrNull(asked);
+    private static @Nullable String normalize(@Nullable String sni) {
+        return sni == null || sni.chars().anyMatch(c -> c <= ' ') ? null : Names.hostOrNull(sni);
     }
 
     private static @Nullable String address(@Nullable String local) {
@@ -69,9 +69,9 @@ public final class CertificateSelector {
         return Names.normalizeOrNull(zone < 0 ? local : local.substring(0, zone));
     }
 
-    private static CompletableFuture<HandshakeDecision> choice(
-            String name, CompletableFuture<Optional<CertifiedKey>> pair) {
-        return pair.<HandshakeDecision>thenApply(found -> found.isPresent()
+    private static CompletableFuture<HandshakeDecision> toDecision(
+            String name, CompletableFuture<Optional<CertifiedKey>> key) {
+        return key.<HandshakeDecision>thenApply(found -> found.isPresent()
                         ? new HandshakeDecision.Serve(name, found.get())
                         : HandshakeDecision.Alert.UNRECOGNIZED_NAME)
                 .exceptionally(failure -> HandshakeDecision.Alert.INTERNAL_ERROR);

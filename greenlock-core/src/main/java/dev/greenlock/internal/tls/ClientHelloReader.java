@@ -72,7 +72,7 @@ public final class ClientHelloReader {
                 return Status.INCOMPLETE;
             }
             append(received, payload, length);
-            if (!examine()) {
+            if (!parseIfComplete()) {
                 return Status.MALFORMED;
             }
         }
@@ -94,7 +94,7 @@ public final class ClientHelloReader {
     }
 
     /** Parses the message if it is all there. False if it can never become a ClientHello. */
-    private boolean examine() {
+    private boolean parseIfComplete() {
         if (filled < MESSAGE_HEADER) {
             return true;
         }

@@ -29,7 +29,7 @@ final class ClientTrustManager extends X509ExtendedTrustManager {
 
     /** The trust manager that decides: the first of the application's, or else the JVM's. */
     static X509TrustManager choose(List<TrustManager> configured) throws GeneralSecurityException {
-        for (TrustManager manager : configured.isEmpty() ? ofTheJvm() : configured) {
+        for (TrustManager manager : configured.isEmpty() ? jvmDefaults() : configured) {
             if (manager instanceof X509TrustManager x509) {
                 return x509;
             }
@@ -37,7 +37,7 @@ final class ClientTrustManager extends X509ExtendedTrustManager {
         throw new KeyStoreException("None of the trust managers checks X.509 certificates.");
     }
 
-    private static List<TrustManager> ofTheJvm() throws GeneralSecurityException {
+    private static List<TrustManager> jvmDefaults() throws GeneralSecurityException {
         TrustManagerFactory factory = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
         factory.init((KeyStore) null);
         return List.of(factory.getTrustManagers());

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 final class ConnectionKeyManager extends X509ExtendedKeyManager {
 
     private final Map<SSLEngine, String> aliases = new ConcurrentHashMap<>();
-    private final Map<String, CertifiedKey> pairs = new ConcurrentHashMap<>();
+    private final Map<String, CertifiedKey> keysByAlias = new ConcurrentHashMap<>();
     private final AtomicLong count = new AtomicLong();
     private final boolean anyType;
 
@@ -25,25 +25,25 @@ final class ConnectionKeyManager extends X509ExtendedKeyManager {
     }
 
     /** For an engine that tries one key type after another until it is given a key. */
-    static ConnectionKeyManager ofAskedType() {
+    static ConnectionKeyManager matchingKeyType() {
         return new ConnectionKeyManager(false);
     }
 
     /** For an engine that takes the key first, and then picks a cipher and a signature to suit it. */
-    static ConnectionKeyManager ofAnyType() {
+    static ConnectionKeyManager ignoringKeyType() {
         return new ConnectionKeyManager(true);
     }
 
-    void assign(SSLEngine engine, CertifiedKey pair) {
+    void assign(SSLEngine engine, CertifiedKey certifiedKey) {
         String alias = Long.toString(count.incrementAndGet());
-        pairs.put(alias, pair);
+        keysByAlias.put(alias, certifiedKey);
         aliases.put(engine, alias);
     }
 
     void release(SSLEngine engine) {
         String alias = aliases.remove(engine);
         if (alias != null) {
-            pairs.remove(alias);
+            keysByAlias.remove(alias);
         }
     }
 
@@ -56,15 +56,15 @@ final class ConnectionKeyManager extends X509ExtendedKeyManager {
 
     @Override
     public @Nullable PrivateKey getPrivateKey(String alias) {
-        CertifiedKey pair = pairs.get(alias);
-        return pair == null ? null : pair.privateKey();
+        CertifiedKey certifiedKey = keysByAlias.get(alias);
+        return certifiedKey == null ? null : certifiedKey.privateKey();
     }
 
     @Override
     public X509Certificate @Nullable [] getCertificateChain(String alias) {
-        CertifiedKey pair = pairs.get(alias);
+        CertifiedKey certifiedKey = keysByAlias.get(alias);
         // A new array each time: Java 25 writes into it.
-        return pair == null ? null : pair.chain().toArray(X509Certificate[]::new);
+        return certifiedKey == null ? null : certifiedKey.chain().toArray(X509Certificate[]::new);
     }
 
     @Override

@@ -7,7 +7,7 @@ import java.nio.ByteBuffer;
 public sealed interface HandshakeDecision {
 
     /** Shake hands as this clean name, with this pair. */
-    record Serve(String name, CertifiedKey pair) implements HandshakeDecision {}
+    record Serve(String name, CertifiedKey certifiedKey) implements HandshakeDecision {}
 
     /** Send a fatal alert, and close. */
     enum Alert implements HandshakeDecision {

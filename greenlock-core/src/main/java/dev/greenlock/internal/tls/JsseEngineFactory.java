@@ -24,7 +24,7 @@ final class JsseEngineFactory implements SslEngineFactory {
     private final String[] protocols;
     private final String[] ciphers;
     private final SessionScopes scopes;
-    private final ConnectionKeyManager keys = ConnectionKeyManager.ofAskedType();
+    private final ConnectionKeyManager keys = ConnectionKeyManager.matchingKeyType();
     private final SSLContext context = SSLContext.getInstance("TLS");
 
     JsseEngineFactory(Settings settings, Clock clock) throws GeneralSecurityException {
@@ -42,11 +42,11 @@ final class JsseEngineFactory implements SslEngineFactory {
     }
 
     @Override
-    public SSLEngine open(ClientHello hello, HandshakeDecision.Serve choice) {
+    public SSLEngine open(ClientHello hello, HandshakeDecision.Serve decision) {
         SSLEngine engine = context.createSSLEngine();
         engine.setUseClientMode(false);
-        engine.setSSLParameters(hello.isChallenge() ? forChallenge() : forVisitor(hello, choice));
-        keys.assign(engine, choice.pair());
+        engine.setSSLParameters(hello.isChallenge() ? challengeParameters() : clientParameters(hello, decision));
+        keys.assign(engine, decision.certifiedKey());
         return engine;
     }
 
@@ -56,18 +56,18 @@ final class JsseEngineFactory implements SslEngineFactory {
     }
 
     /** With the JVM's own protocols and ciphers: what the application demands of visitors, the CA may not speak. */
-    private SSLParameters forChallenge() {
+    private SSLParameters challengeParameters() {
         SSLParameters parameters = new SSLParameters();
         parameters.setApplicationProtocols(new String[] {ClientHello.ACME_TLS});
         parameters.setEndpointIdentificationAlgorithm(scopes.unique());
         return parameters;
     }
 
-    private SSLParameters forVisitor(ClientHello hello, HandshakeDecision.Serve choice) {
+    private SSLParameters clientParameters(ClientHello hello, HandshakeDecision.Serve decision) {
         SSLParameters parameters = settings.parameters();
         parameters.setCipherSuites(ciphers);
         parameters.setProtocols(protocols);
-        parameters.setEndpointIdentificationAlgorithm(scopes.of(choice));
+        parameters.setEndpointIdentificationAlgorithm(scopes.of(decision));
         // With none in common there is no ALPN, and so HTTP/1.1; offering ours would fail the handshake.
         List<String> common = new ArrayList<>(settings.applicationProtocols());
         common.retainAll(hello.protocols());

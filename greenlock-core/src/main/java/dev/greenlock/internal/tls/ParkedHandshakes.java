@@ -1,5 +1,6 @@
 package dev.greenlock.internal.tls;
 
+import dev.greenlock.internal.support.ConnectionLimit;
 import dev.greenlock.internal.support.Threads;
 import java.time.Clock;
 import java.time.Duration;
@@ -17,18 +18,18 @@ import org.apache.commons.logging.LogFactory;
 public final class ParkedHandshakes implements AutoCloseable {
 
     private static final Log log = LogFactory.getLog(ParkedHandshakes.class);
-    private static final Duration BETWEEN_WARNINGS = Duration.ofMinutes(10);
+    private static final Duration WARNING_INTERVAL = Duration.ofMinutes(10);
 
     private final Duration wait;
-    private final int places;
+    private final int maxWaiting;
     private final Clock clock;
     private final AtomicInteger parked = new AtomicInteger();
     private final AtomicLong nextWarning = new AtomicLong(Long.MIN_VALUE);
     private final ScheduledExecutorService timer = Threads.timer("parking");
 
-    public ParkedHandshakes(Duration wait, int places, Clock clock) {
+    public ParkedHandshakes(Duration wait, int maxWaiting, Clock clock) {
         this.wait = wait;
-        this.places = places;
+        this.maxWaiting = maxWaiting;
         this.clock = clock;
     }
 
@@ -38,39 +39,38 @@ public final class ParkedHandshakes implements AutoCloseable {
     }
 
     /**
-     * Waits for a choice, or answers with an alert when the places or the time run out. Cancelling the result frees
-     * the place, and leaves the work behind the choice running.
-     *
-     * @param room how many connections the server can spare
+     * Waits for a decision, or answers with an alert when the places or the time run out. Cancelling the result frees
+     * the place, and leaves the work behind the decision running.
      */
-    CompletableFuture<HandshakeDecision> park(CompletableFuture<HandshakeDecision> choice, int room) {
-        int most = Math.min(places, room);
-        if (parked.getAndUpdate(count -> count < most ? count + 1 : count) >= most) {
-            warnFull(most);
+    CompletableFuture<HandshakeDecision> park(CompletableFuture<HandshakeDecision> decision, ConnectionLimit limit) {
+        // The rest are for names that have a certificate, and for the CA that these handshakes wait for.
+        int max = Math.min(maxWaiting, limit.share(0.75));
+        if (parked.getAndUpdate(count -> count < max ? count + 1 : count) >= max) {
+            warnFull(max, limit);
             return CompletableFuture.completedFuture(HandshakeDecision.Alert.INTERNAL_ERROR);
         }
-        CompletableFuture<HandshakeDecision> place = new CompletableFuture<>();
-        place.whenComplete((result, cancelled) -> parked.decrementAndGet());
+        CompletableFuture<HandshakeDecision> waiting = new CompletableFuture<>();
+        waiting.whenComplete((result, cancelled) -> parked.decrementAndGet());
         try {
-            Future<?> limit = timer.schedule(
-                    () -> place.complete(HandshakeDecision.Alert.INTERNAL_ERROR),
+            Future<?> timeout = timer.schedule(
+                    () -> waiting.complete(HandshakeDecision.Alert.INTERNAL_ERROR),
                     wait.toMillis(),
                     TimeUnit.MILLISECONDS);
-            place.whenComplete((result, cancelled) -> limit.cancel(false));
-            choice.thenAccept(place::complete);
+            waiting.whenComplete((result, cancelled) -> timeout.cancel(false));
+            decision.thenAccept(waiting::complete);
         } catch (RejectedExecutionException closed) {
-            place.complete(HandshakeDecision.Alert.INTERNAL_ERROR);
+            waiting.complete(HandshakeDecision.Alert.INTERNAL_ERROR);
         }
-        return place;
+        return waiting;
     }
 
-    private void warnFull(int most) {
+    private void warnFull(int max, ConnectionLimit limit) {
         long now = clock.millis();
         long due = nextWarning.get();
-        if (most > 0 && now >= due && nextWarning.compareAndSet(due, now + BETWEEN_WARNINGS.toMillis())) {
-            log.warn(most + " handshakes are waiting for certificates, so further first visitors are turned away. If"
+        if (max > 0 && now >= due && nextWarning.compareAndSet(due, now + WARNING_INTERVAL.toMillis())) {
+            log.warn(max + " handshakes are waiting for certificates, so further first visitors are turned away. If"
                     + " they are real visitors, raise "
-                    + (most < places ? "server.tomcat.max-connections" : "greenlock.on-demand.max-waiting")
+                    + (max < maxWaiting ? limit.property() : "greenlock.on-demand.max-waiting")
                     + ". Names that have a certificate are not affected.");
         }
     }

@@ -12,7 +12,7 @@ import java.util.concurrent.atomic.AtomicLong;
 final class SessionScopes {
 
     /** A ticket has one byte for the label's length, and Java 17 reads some such bytes as signed. */
-    private static final int LONGEST_NAME = 90;
+    private static final int MAX_NAME_LENGTH = 90;
 
     private final long periodMillis;
     private final Clock clock;
@@ -25,12 +25,16 @@ final class SessionScopes {
         this.start = clock.millis();
     }
 
-    String of(HandshakeDecision.Serve choice) {
+    String of(HandshakeDecision.Serve decision) {
         if (periodMillis == 0) {
             return unique();
         }
-        String name = choice.name().length() > LONGEST_NAME ? Digests.sha256Hex(choice.name()) : choice.name();
-        return name + ' ' + choice.pair().chain().get(0).hashCode() + ' ' + (clock.millis() - start) / periodMillis;
+        String name = decision.name().length() > MAX_NAME_LENGTH ? Digests.sha256Hex(decision.name()) : decision.name();
+        return name
+                + ' '
+                + decision.certifiedKey().chain().get(0).hashCode()
+                + ' '
+                + (clock.millis() - start) / periodMillis;
     }
 
     /** A label that no other session has. */

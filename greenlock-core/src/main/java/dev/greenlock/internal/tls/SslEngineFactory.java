@@ -13,10 +13,10 @@ public interface SslEngineFactory {
      * A server engine that presents the chosen pair and no other, and resumes only sessions made with that name and
      * pair. For a challenge it speaks acme-tls/1, asks for no client certificate and resumes nothing.
      */
-    SSLEngine open(ClientHello hello, HandshakeDecision.Serve choice);
+    SSLEngine open(ClientHello hello, HandshakeDecision.Serve decision);
 
     /** After its handshake, how many bytes an engine may put out ahead of its first record, in the same buffer. */
-    default int heldBack(SSLEngine engine) {
+    default int pendingTicketBytes(SSLEngine engine) {
         return 0;
     }
 

@@ -67,7 +67,10 @@ final class ChallengeResponder implements AutoCloseable {
         http.setExecutor(threads);
         http.createContext("/.well-known/acme-challenge/", exchange -> {
             String path = exchange.getRequestURI().getPath();
-            String answer = challenges.httpAnswer(path.substring(path.lastIndexOf('/') + 1));
+            String answer = challenges
+                    .httpAnswer(path.substring(path.lastIndexOf('/') + 1))
+                    .join()
+                    .orElse(null);
             byte[] body = String.valueOf(answer).getBytes(US_ASCII);
             exchange.sendResponseHeaders(answer == null ? 404 : 200, body.length);
             exchange.getResponseBody().write(body);

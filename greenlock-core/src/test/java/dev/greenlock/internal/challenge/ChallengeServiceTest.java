@@ -28,7 +28,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class ChallengeServiceTest extends WithNodes {
+class ChallengeServiceTest extends SharedStoreFixture {
 
     private static final String ACME_IDENTIFIER = "1.3.6.1.5.5.7.1.31";
 
@@ -45,8 +45,8 @@ class ChallengeServiceTest extends WithNodes {
         List<ChallengeService> nodes = List.of(node(), node());
         PresentedChallenges presented = present(nodes.get(0), http("one"), alpn("example.test", "two"));
         for (ChallengeService node : nodes) {
-            assertThat(node.httpAnswer("one")).isEqualTo("one.print");
-            assertThat(node.httpAnswer("two")).isNull();
+            assertThat(node.httpAnswer("one").join()).hasValue("one.print");
+            assertThat(node.httpAnswer("two").join()).isEmpty();
             assertProves(node.alpnAnswer("example.test").join().orElseThrow(), "example.test", "two.print");
         }
 
@@ -54,7 +54,7 @@ class ChallengeServiceTest extends WithNodes {
 
         assertThat(records()).isEmpty();
         for (ChallengeService node : nodes) {
-            assertThat(node.httpAnswer("one")).isNull();
+            assertThat(node.httpAnswer("one").join()).isEmpty();
             assertThat(node.alpnAnswer("example.test").join()).isEmpty();
         }
     }
@@ -64,7 +64,7 @@ class ChallengeServiceTest extends WithNodes {
         ChallengeService node = node();
         PresentedChallenges presented = present(node, http("one"), alpn("example.test", "two"));
 
-        node.httpAnswer("one");
+        node.httpAnswer("one").join();
         assertThat(presented.fetched()).isNotDone();
 
         node.alpnAnswer("example.test").join();
@@ -108,7 +108,7 @@ class ChallengeServiceTest extends WithNodes {
             assertThat(records()).isEmpty();
             assertThat(file).doesNotExist();
         });
-        assertThat(restarted.httpAnswer("left")).isNull();
+        assertThat(restarted.httpAnswer("left").join()).isEmpty();
     }
 
     @ParameterizedTest
@@ -123,7 +123,7 @@ class ChallengeServiceTest extends WithNodes {
                                 .build());
         present(node(), http("good"));
 
-        assertThat(node().httpAnswer("good")).isEqualTo("good.print");
+        assertThat(node().httpAnswer("good").join()).hasValue("good.print");
         assertThat(records()).doesNotContain("challenges/bad");
     }
 
@@ -134,7 +134,7 @@ class ChallengeServiceTest extends WithNodes {
         int before = store.calls().size();
 
         for (String token : List.of("", "../x", "a b", "a\n", "é", "a".repeat(129))) {
-            assertThat(node.httpAnswer(token)).isNull();
+            assertThat(node.httpAnswer(token).join()).isEmpty();
             assertThatIllegalArgumentException().isThrownBy(() -> node.probe("example.test", token, "answer"));
         }
 
@@ -147,7 +147,7 @@ class ChallengeServiceTest extends WithNodes {
         Recorder publisher = new Recorder();
 
         try (PresentedChallenges unused = node(publisher).probe("example.test", "probe", "two words")) {
-            assertThat(node().httpAnswer("probe")).isEqualTo("two words");
+            assertThat(node().httpAnswer("probe").join()).hasValue("two words");
         }
 
         assertThat(publisher.calls).containsExactly("publish probe", "withdraw probe");
@@ -196,13 +196,13 @@ class ChallengeServiceTest extends WithNodes {
         PresentedChallenges presented = present(node, http("one"));
         store.fail(call -> true);
 
-        assertThat(node.httpAnswer("one")).isEqualTo("one.print");
+        assertThat(node.httpAnswer("one").join()).hasValue("one.print");
         assertThat(node.alpnAnswer("example.test").join()).isEmpty();
         assertThatThrownBy(() -> present(node, http("two"))).isInstanceOf(StoreException.class);
-        assertThat(node.httpAnswer("two")).isNull();
+        assertThat(node.httpAnswer("two").join()).isEmpty();
 
         presented.close();
-        assertThat(node.httpAnswer("one")).isNull();
+        assertThat(node.httpAnswer("one").join()).isEmpty();
     }
 
     private static void assertProves(CertifiedKey pair, String name, String keyAuthorization) {

@@ -17,7 +17,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
 @Timeout(120)
-class JunkRequestsTest extends WithNodes {
+class JunkRequestsTest extends SharedStoreFixture {
 
     @Test
     void junkNamesCostTheStoreOneCallEvery50Milliseconds() {
@@ -44,7 +44,7 @@ class JunkRequestsTest extends WithNodes {
             for (int i = 0; i < 64; i++) {
                 strangers.execute(() -> {
                     while (!strangers.isShutdown() && junk.get() < 50_000_000) {
-                        flooded.httpAnswer("junk" + junk.incrementAndGet());
+                        flooded.httpAnswer("junk" + junk.incrementAndGet()).join();
                     }
                 });
             }
@@ -52,7 +52,7 @@ class JunkRequestsTest extends WithNodes {
 
             for (int i = 0; i < 10; i++) {
                 present(ordering, http("real" + i));
-                assertThat(flooded.httpAnswer("real" + i)).isEqualTo("real" + i + ".print");
+                assertThat(flooded.httpAnswer("real" + i).join()).hasValue("real" + i + ".print");
             }
         } finally {
             strangers.shutdownNow();
@@ -74,7 +74,7 @@ class JunkRequestsTest extends WithNodes {
             return call.startsWith("read challenges/") && allUnderWay.join();
         });
         try {
-            assertThat(asked.httpAnswer("real7")).isEqualTo("real7.print");
+            assertThat(asked.httpAnswer("real7").join()).hasValue("real7.print");
         } finally {
             allUnderWay.complete(false);
         }
@@ -89,15 +89,20 @@ class JunkRequestsTest extends WithNodes {
         store.fail(call -> release.join());
         try {
             CompletableFuture<Optional<CertifiedKey>> answer = node.alpnAnswer("example.test");
-            for (int i = 0; i < 100; i++) {
-                assertThat(node.httpAnswer("junk" + i)).isNull();
-            }
+            List<CompletableFuture<Optional<String>>> junk = IntStream.range(0, 100)
+                    .mapToObj(i -> node.httpAnswer("junk" + i))
+                    .toList();
 
+            // The first 32 wait out the store; the others give up long before.
+            assertThat(junk.subList(32, 100)).allMatch(late -> late.join().isEmpty());
+            assertThat(junk.subList(0, 32)).noneMatch(CompletableFuture::isDone);
+            assertThat(junk).allMatch(each -> each.join().isEmpty());
             assertThat(answer.join()).isEmpty();
             assertThat(store.calls()).hasSize(before + 1);
         } finally {
             release.complete(false);
         }
-        await().atMost(Duration.ofSeconds(60)).until(() -> "real.print".equals(node.httpAnswer("real")));
+        await().atMost(Duration.ofSeconds(60))
+                .until(() -> node.httpAnswer("real").join().isPresent());
     }
 }

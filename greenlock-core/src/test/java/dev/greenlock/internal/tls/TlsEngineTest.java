@@ -36,7 +36,7 @@ class TlsEngineTest {
 
     @Test
     void theDefaultEngineNeedsNoNetty() throws Exception {
-        assertThat(create("JSSE", "netty-")).isEqualTo("JsseEngines");
+        assertThat(create("JSSE", "netty-")).isEqualTo("JsseEngineFactory");
     }
 
     private static Object create(String engine, String missing) throws Exception {

@@ -38,7 +38,6 @@ import dev.greenlock.internal.tls.TlsAlpnChallenges;
 import dev.greenlock.spi.HttpChallengePublisher;
 import java.nio.file.Path;
 import java.util.Objects;
-import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
@@ -196,9 +195,7 @@ class LifecycleConfiguration {
                     // Two approvers, or one that cannot be made, should stop the start and not the first visitor.
                     approvers.getObject();
                     steps.orderedStream().forEach(StartupStep::run);
-                    boolean web = context.containsBean("servletContext");
-                    manager.start(TestGuard.mayOrder(
-                            context, web ? ports.listening() : CompletableFuture.completedFuture(true)));
+                    manager.start(TestGuard.mayOrder(context, ports.ready()));
                 });
     }
 }

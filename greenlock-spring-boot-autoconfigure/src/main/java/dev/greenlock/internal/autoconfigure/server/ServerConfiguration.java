@@ -6,6 +6,7 @@ import dev.greenlock.internal.autoconfigure.properties.TlsProperties;
 import dev.greenlock.internal.http.AcmeChallengeController;
 import dev.greenlock.internal.http.HttpChallenges;
 import dev.greenlock.internal.http.HttpsRedirect;
+import dev.greenlock.internal.http.RequestRouter;
 import dev.greenlock.internal.http.ServerPorts;
 import dev.greenlock.internal.lifecycle.ServerCertificates;
 import dev.greenlock.internal.server.tomcat.SslHostConfigCustomizer;
@@ -22,6 +23,8 @@ import java.util.stream.Stream;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnNotWebApplication;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.boot.tomcat.servlet.TomcatServletWebServerFactory;
 import org.springframework.context.ApplicationContext;
@@ -41,9 +44,17 @@ public class ServerConfiguration {
 
     private static final int LAST_PORT = 65_535;
 
+    /** The server's adapter reports to it. */
     @Bean
+    @ConditionalOnWebApplication
     ServerPorts greenlockPorts() {
         return new ServerPorts();
+    }
+
+    @Bean
+    @ConditionalOnNotWebApplication
+    ServerPorts greenlockNoPorts() {
+        return ServerPorts.none();
     }
 
     @Bean
@@ -106,23 +117,6 @@ public class ServerConfiguration {
             port("port", http.getPort(), -1);
             return new ServerCustomizer(adapters, servers, http, environment);
         }
-    }
-
-    @Configuration(proxyBeanMethods = false)
-    @ConditionalOnClass(
-            name = {"org.apache.catalina.startup.Tomcat", "org.springframework.boot.web.server.WebServerFactory"})
-    static class OnTomcat {
-
-        @Bean
-        SslHostConfigCustomizer greenlockSslHostConfigCustomizer(
-                ObjectProvider<CertificateSelector> selector, TlsProperties tls, GreenlockClock clock) {
-            return new SslHostConfigCustomizer(
-                    selector::getObject,
-                    tls.getEngine(),
-                    within("tls.handshake-timeout", tls.getHandshakeTimeout(), false, Duration.ofHours(1), "1h"),
-                    within("tls.session-timeout", tls.getSessionTimeout(), true, Duration.ofDays(7), "7d"),
-                    clock.clock());
-        }
 
         @Bean
         CertificateSelector greenlockCertificateSelector(
@@ -156,16 +150,31 @@ public class ServerConfiguration {
         }
 
         @Bean
+        RequestRouter greenlockRequestRouter(AcmeChallengeController challenges, HttpsRedirect redirect) {
+            return new RequestRouter(challenges, redirect);
+        }
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass(
+            name = {"org.apache.catalina.startup.Tomcat", "org.springframework.boot.web.server.WebServerFactory"})
+    static class OnTomcat {
+
+        @Bean
+        SslHostConfigCustomizer greenlockSslHostConfigCustomizer(
+                ObjectProvider<CertificateSelector> selector, TlsProperties tls, GreenlockClock clock) {
+            return new SslHostConfigCustomizer(
+                    selector::getObject,
+                    tls.getEngine(),
+                    within("tls.handshake-timeout", tls.getHandshakeTimeout(), false, Duration.ofHours(1), "1h"),
+                    within("tls.session-timeout", tls.getSessionTimeout(), true, Duration.ofDays(7), "7d"),
+                    clock.clock());
+        }
+
+        @Bean
         TomcatServers greenlockTomcatServers(
-                SslHostConfigCustomizer hostConfig,
-                ObjectProvider<AcmeChallengeController> challenges,
-                ObjectProvider<HttpsRedirect> redirect,
-                ServerPorts ports) {
-            return new TomcatServers(
-                    hostConfig,
-                    SingletonSupplier.of(challenges::getObject),
-                    SingletonSupplier.of(redirect::getObject),
-                    ports);
+                SslHostConfigCustomizer hostConfig, ObjectProvider<RequestRouter> router, ServerPorts ports) {
+            return new TomcatServers(hostConfig, SingletonSupplier.of(router::getObject), ports);
         }
     }
 

@@ -46,7 +46,7 @@ final class ServerCustomizer implements WebServerFactoryCustomizer<WebServerFact
         }
         boolean portIsSet = factory.getPort() != BOOT_PORT
                 || binder.bind("server.port", Integer.class).isBound();
-        if (!portIsSet && TomcatServers.speaksTls(factory)) {
+        if (!portIsSet && TomcatServers.isTlsEnabled(factory)) {
             if (binder.bind("management.server.port", Integer.class).orElseGet(() -> -1) == BOOT_PORT) {
                 throw new SettingException(
                         "management.server.port is 8080 and server.port is unset, so Spring Boot takes them for one"
@@ -55,13 +55,13 @@ final class ServerCustomizer implements WebServerFactoryCustomizer<WebServerFact
             }
             factory.setPort(HTTPS_PORT);
         }
-        servers.getObject().application(factory, tomcat, http.getPort(), http.isRedirect());
+        servers.getObject().customizeApplication(factory, tomcat, http.getPort(), http.isRedirect());
     }
 
     void customizeManagement(WebServerFactory any) {
         TomcatFactory tomcat = adapt(any);
         Ssl own = binder.bind("management.server.ssl", Ssl.class).orElse(null);
-        servers.getObject().management((AbstractConfigurableWebServerFactory) any, tomcat, own);
+        servers.getObject().customizeManagement((AbstractConfigurableWebServerFactory) any, tomcat, own);
     }
 
     private TomcatFactory adapt(WebServerFactory factory) {

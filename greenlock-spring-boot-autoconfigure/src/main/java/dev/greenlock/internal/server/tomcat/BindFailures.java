@@ -14,10 +14,10 @@ final class BindFailures {
 
     /** The result has no cause: given a BindException, Boot would report the HTTPS port, whichever port it was. */
     static SettingException explain(String property, @Nullable InetAddress address, int port, SocketException error) {
-        String said = Printable.cause(error);
-        String reason = said.toLowerCase(Locale.ROOT);
+        String message = Printable.cause(error);
+        String reason = message.toLowerCase(Locale.ROOT);
         String problem = "Port " + port + " (" + property + ") could not be opened"
-                + (address == null ? "" : " on " + address.getHostAddress()) + ": " + said + ".";
+                + (address == null ? "" : " on " + address.getHostAddress()) + ": " + message + ".";
         String stop = "Stop the program that holds it (sudo ss -ltnp 'sport = :" + port + "' names it).";
         String allow =
                 "Let Java bind low ports: sudo setcap cap_net_bind_service=+ep " + System.getProperty("java.home")

@@ -59,10 +59,10 @@ final class KeylessSsl {
 
     void applyTo(AbstractConfigurableWebServerFactory factory) {
         DefaultSslBundleRegistry registry = new DefaultSslBundleRegistry();
-        String own = ssl.getBundle();
-        if (StringUtils.hasText(own) && bundles != null) {
-            registry.registerBundle(BUNDLE, bundles.getBundle(own));
-            bundles.addBundleUpdateHandler(own, reloaded -> registry.updateBundle(BUNDLE, reloaded));
+        String bundleName = ssl.getBundle();
+        if (StringUtils.hasText(bundleName) && bundles != null) {
+            registry.registerBundle(BUNDLE, bundles.getBundle(bundleName));
+            bundles.addBundleUpdateHandler(bundleName, reloaded -> registry.updateBundle(BUNDLE, reloaded));
         } else {
             SslOptions options = SslOptions.of(ssl.getCiphers(), ssl.getEnabledProtocols());
             SslStoreBundle stores = SslStoreBundle.of(null, null, trustStore());

@@ -34,7 +34,7 @@ final class ParkingChannel extends SecureNioChannel {
     private static final int DONE = 0;
     private static final int CLOSE = -1;
 
-    /** Tomcat does nothing with a result that it does not know. That is undocumented, so the parking tests pin it. */
+    /** Tomcat does nothing with a result that it does not know. That is undocumented, so ParkingContract pins it. */
     private static final int ALREADY_REGISTERED = -2;
 
     private static final byte[] USE_HTTPS = """
@@ -49,14 +49,14 @@ final class ParkingChannel extends SecureNioChannel {
     private final ParkingNioEndpoint endpoint;
 
     /** Null once the first handshake is over. Tomcat reuses channels, so this is all the state of a connection. */
-    private volatile @Nullable Opening opening;
+    private volatile @Nullable HandshakeState handshakeState;
 
     private final AtomicReference<@Nullable Runnable> release = new AtomicReference<>();
 
-    private static final class Opening {
+    private static final class HandshakeState {
         final long start = System.nanoTime();
         final ClientHelloReader reader = new ClientHelloReader();
-        volatile @Nullable CompletableFuture<HandshakeDecision> choice;
+        volatile @Nullable CompletableFuture<HandshakeDecision> pending;
 
         @Nullable
         SslEngineFactory engines;
@@ -73,14 +73,14 @@ final class ParkingChannel extends SecureNioChannel {
 
     @Override
     public void reset(@Nullable SocketChannel socket, @Nullable NioSocketWrapper wrapper) throws IOException {
-        letGo();
+        releaseResources();
         super.reset(socket, wrapper);
-        opening = socket == null ? null : new Opening();
+        handshakeState = socket == null ? null : new HandshakeState();
     }
 
     @Override
     public int handshake(boolean read, boolean write) throws IOException {
-        Opening state = opening;
+        HandshakeState state = handshakeState;
         if (state == null) {
             return super.handshake(read, write);
         }
@@ -90,9 +90,9 @@ final class ParkingChannel extends SecureNioChannel {
         int next;
         try {
             next = advance(state, read);
-        } catch (RuntimeException junk) {
+        } catch (RuntimeException malformed) {
             // Tomcat would log a stack trace for each.
-            throw new IOException(junk);
+            throw new IOException(malformed);
         }
         if (next != OP_READ) {
             return next;
@@ -103,13 +103,13 @@ final class ParkingChannel extends SecureNioChannel {
         return registered ? ALREADY_REGISTERED : OP_READ;
     }
 
-    private int advance(Opening state, boolean read) throws IOException {
-        CompletableFuture<HandshakeDecision> choice = state.choice;
-        if (choice == null) {
-            return isOverdue(state) || !receive() ? CLOSE : readHello(state);
+    private int advance(HandshakeState state, boolean read) throws IOException {
+        CompletableFuture<HandshakeDecision> pending = state.pending;
+        if (pending == null) {
+            return isTimedOut(state) || !receive() ? CLOSE : readHello(state);
         }
         if (sslEngine != null) {
-            return isOverdue(state) ? CLOSE : shakeHands(state, read);
+            return isTimedOut(state) ? CLOSE : continueHandshake(state, read);
         }
         if (read) {
             return receive() ? OP_READ : CLOSE;
@@ -118,34 +118,34 @@ final class ParkingChannel extends SecureNioChannel {
             state.parkedNanos = System.nanoTime() - state.parkedAt;
             setTimeouts(allowedMillis(state));
         }
-        return begin(state, choice.join());
+        return startEngine(state, pending.join());
     }
 
-    private int readHello(Opening state) throws IOException {
+    private int readHello(HandshakeState state) throws IOException {
         return switch (state.reader.read(netInBuffer)) {
             case INCOMPLETE -> OP_READ;
             case PLAIN_HTTP -> refuse(ByteBuffer.wrap(USE_HTTPS));
             case MALFORMED -> refuse(HandshakeDecision.Alert.DECODE_ERROR.toRecord());
-            case COMPLETE -> choose(state);
+            case COMPLETE -> select(state);
         };
     }
 
-    private int choose(Opening state) throws IOException {
+    private int select(HandshakeState state) throws IOException {
         ClientHello hello = state.reader.hello();
         NioSocketWrapper wrapper = socketWrapper;
-        CompletableFuture<HandshakeDecision> choice =
-                endpoint.tls().selector().choose(hello, wrapper::getLocalAddr, endpoint.roomForParking());
-        state.choice = choice;
-        if (choice.isDone()) {
-            return begin(state, choice.join());
+        CompletableFuture<HandshakeDecision> pending =
+                endpoint.tls().selector().select(hello, wrapper::getLocalAddr, endpoint.connectionLimit());
+        state.pending = pending;
+        if (pending.isDone()) {
+            return startEngine(state, pending.join());
         }
         if (wrapper.isClosed()) {
-            choice.cancel(false);
+            pending.cancel(false);
         } else if (!hello.isChallenge()) {
             state.parkedAt = System.nanoTime();
             setTimeouts(-1);
         }
-        choice.thenRun(() -> {
+        pending.thenRun(() -> {
             if (!wrapper.isClosed() && !endpoint.processSocket(wrapper, SocketEvent.OPEN_WRITE, true)) {
                 wrapper.close();
             }
@@ -154,7 +154,7 @@ final class ParkingChannel extends SecureNioChannel {
     }
 
     /** Takes the place of Tomcat's own SNI step. */
-    private int begin(Opening state, HandshakeDecision decision) throws IOException {
+    private int startEngine(HandshakeState state, HandshakeDecision decision) throws IOException {
         if (decision instanceof HandshakeDecision.Alert alert) {
             return refuse(alert.toRecord());
         }
@@ -164,7 +164,7 @@ final class ParkingChannel extends SecureNioChannel {
         // Another thread may have closed the connection meanwhile, and found no engine to release.
         Runnable releasing = () -> engines.release(engine);
         boolean held = release.compareAndSet(null, releasing);
-        if (!held || wrapper == null || wrapper.isClosed() || opening != state) {
+        if (!held || wrapper == null || wrapper.isClosed() || handshakeState != state) {
             if (!held || release.compareAndSet(releasing, null)) {
                 releasing.run();
             }
@@ -181,10 +181,10 @@ final class ParkingChannel extends SecureNioChannel {
         sniComplete = true;
         engine.beginHandshake();
         handshakeStatus = engine.getHandshakeStatus();
-        return shakeHands(state, false);
+        return continueHandshake(state, false);
     }
 
-    private int shakeHands(Opening state, boolean read) throws IOException {
+    private int continueHandshake(HandshakeState state, boolean read) throws IOException {
         int next = super.handshake(read, true);
         // Tomcat would go through the poller and another worker for each record of a flight.
         while (next == OP_WRITE && flush(netOutBuffer)) {
@@ -196,11 +196,11 @@ final class ParkingChannel extends SecureNioChannel {
         if (state.reader.hello().isChallenge()) {
             return CLOSE;
         }
-        int heldBack = Objects.requireNonNull(state.engines).heldBack(sslEngine);
+        int pendingTicketBytes = Objects.requireNonNull(state.engines).pendingTicketBytes(sslEngine);
         netOutBuffer =
-                ByteBufferUtils.expand(netOutBuffer, sslEngine.getSession().getPacketBufferSize() + heldBack);
+                ByteBufferUtils.expand(netOutBuffer, sslEngine.getSession().getPacketBufferSize() + pendingTicketBytes);
         netOutBuffer.position(0).limit(0);
-        opening = null;
+        handshakeState = null;
         socketWrapper.updateLastRead();
         socketWrapper.updateLastWrite();
         setTimeouts(endpoint.getConnectionTimeout());
@@ -226,11 +226,11 @@ final class ParkingChannel extends SecureNioChannel {
     }
 
     /** The poller closes a silent client, counting from the accept. This catches one that keeps it busy. */
-    private boolean isOverdue(Opening state) {
+    private boolean isTimedOut(HandshakeState state) {
         return TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - state.start) > allowedMillis(state);
     }
 
-    private long allowedMillis(Opening state) {
+    private long allowedMillis(HandshakeState state) {
         return endpoint.tls().handshakeMillis() + TimeUnit.NANOSECONDS.toMillis(state.parkedNanos);
     }
 
@@ -244,22 +244,22 @@ final class ParkingChannel extends SecureNioChannel {
         try {
             super.close();
         } finally {
-            letGo();
+            releaseResources();
         }
     }
 
     /** Tomcat skips {@link #close()} where the socket has closed already, as an interrupt makes it do. */
     @Override
     public void free() {
-        letGo();
+        releaseResources();
         super.free();
     }
 
-    private void letGo() {
-        Opening state = opening;
-        CompletableFuture<HandshakeDecision> choice = state == null ? null : state.choice;
-        if (choice != null) {
-            choice.cancel(false);
+    private void releaseResources() {
+        HandshakeState state = handshakeState;
+        CompletableFuture<HandshakeDecision> pending = state == null ? null : state.pending;
+        if (pending != null) {
+            pending.cancel(false);
         }
         Runnable engine = release.getAndSet(null);
         if (engine != null) {

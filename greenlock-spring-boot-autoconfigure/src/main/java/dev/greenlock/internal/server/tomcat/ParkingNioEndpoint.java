@@ -1,5 +1,6 @@
 package dev.greenlock.internal.server.tomcat;
 
+import dev.greenlock.internal.support.ConnectionLimit;
 import dev.greenlock.internal.tls.CertificateSelector;
 import dev.greenlock.internal.tls.SslEngineFactory;
 import java.io.IOException;
@@ -28,7 +29,7 @@ final class ParkingNioEndpoint extends NioEndpoint {
         this.portProperty = portProperty;
     }
 
-    void manageWith(SslHostConfigCustomizer customizer) {
+    void setCustomizer(SslHostConfigCustomizer customizer) {
         this.customizer = customizer;
     }
 
@@ -36,10 +37,8 @@ final class ParkingNioEndpoint extends NioEndpoint {
         return Objects.requireNonNull(tls);
     }
 
-    /** Parked handshakes leave a quarter of the connections to known names, and to the CA that they wait for. */
-    int roomForParking() {
-        int connections = getMaxConnections();
-        return connections > 0 ? (int) (3L * connections / 4) : Integer.MAX_VALUE;
+    ConnectionLimit connectionLimit() {
+        return new ConnectionLimit(getMaxConnections(), "server.tomcat.max-connections");
     }
 
     @Override

@@ -1,8 +1,10 @@
 package dev.greenlock.internal.server.tomcat;
 
+import dev.greenlock.internal.support.ConnectionLimit;
 import java.util.List;
 import org.apache.catalina.connector.Connector;
 import org.apache.coyote.AbstractProtocol;
+import org.apache.coyote.http11.AbstractHttp11Protocol;
 import org.apache.tomcat.util.threads.VirtualThreadExecutor;
 
 /** The plain port. It has the main port's address and limits, but workers of its own, kept free for the CA. */
@@ -10,9 +12,9 @@ final class PlainConnector {
 
     static final String PROPERTY = "greenlock.http.port";
 
-    private static final int LEAST_WORKERS = 8;
+    private static final int MIN_WORKERS = 8;
 
-    private static final List<String> SHARED = List.of(
+    private static final List<String> COPIED_PROPERTIES = List.of(
             "acceptCount",
             "compressibleMimeType",
             "compression",
@@ -22,7 +24,6 @@ final class PlainConnector {
             "maxConnections",
             "maxHttpRequestHeaderSize",
             "maxHttpResponseHeaderSize",
-            "maxKeepAliveRequests",
             "maxSwallowSize",
             "relaxedPathChars",
             "relaxedQueryChars",
@@ -30,7 +31,6 @@ final class PlainConnector {
 
     private final ParkingNioProtocol protocol = new ParkingNioProtocol();
     private final Connector connector = new Connector(protocol);
-    private volatile int workers = LEAST_WORKERS;
 
     PlainConnector(int port) {
         protocol.endpoint().setPortProperty(PROPERTY);
@@ -42,14 +42,20 @@ final class PlainConnector {
         return connector;
     }
 
-    /** How many workers may wait for something other than a challenge. */
-    int spareWorkers() {
-        return workers / 2;
+    ConnectionLimit connectionLimit() {
+        return protocol.endpoint().connectionLimit();
+    }
+
+    /** To be called once the main port is bound. Until then Tomcat reports a limit of 1, which means no keep-alive. */
+    void copyKeepAliveLimitFrom(Connector main) {
+        if (main.getProtocolHandler() instanceof AbstractHttp11Protocol<?> other) {
+            protocol.setMaxKeepAliveRequests(other.getMaxKeepAliveRequests());
+        }
     }
 
     /** To be called once every customizer has had its turn with the main connector. */
-    void follow(Connector main) {
-        for (String property : SHARED) {
+    void copySettingsFrom(Connector main) {
+        for (String property : COPIED_PROPERTIES) {
             Object value = main.getProperty(property);
             if (value != null) {
                 connector.setProperty(property, value.toString());
@@ -64,8 +70,8 @@ final class PlainConnector {
         if (main.getProtocolHandler() instanceof AbstractProtocol<?> other) {
             protocol.setAddress(other.getAddress());
             // An executor from outside reports no size.
-            workers = Math.max(
-                    LEAST_WORKERS, other.getMaxThreads() > 0 ? other.getMaxThreads() : protocol.getMaxThreads());
+            int workers =
+                    Math.max(MIN_WORKERS, other.getMaxThreads() > 0 ? other.getMaxThreads() : protocol.getMaxThreads());
             protocol.setMaxThreads(workers);
             protocol.setMinSpareThreads(1);
             if (other.getExecutor() instanceof VirtualThreadExecutor virtual) {

@@ -51,7 +51,7 @@ public final class SslHostConfigCustomizer {
         // Tomcat would take OpenSSL where its native library is installed.
         connector.setProperty("sslImplementationName", JSSEImplementation.class.getName());
         protocol.endpoint().setPortProperty(portProperty);
-        protocol.endpoint().manageWith(this);
+        protocol.endpoint().setCustomizer(this);
     }
 
     ParkingNioEndpoint.Tls install(SSLHostConfig hostConfig, List<String> applicationProtocols) {

@@ -22,6 +22,7 @@ final class FakeCertificates implements ServerCertificates {
     final Map<String, CertifiedKey> inService = new ConcurrentHashMap<>();
     final Map<String, CompletableFuture<Boolean>> approvals = new ConcurrentHashMap<>();
     final Map<String, String> httpAnswers = new ConcurrentHashMap<>();
+    final Map<String, CompletableFuture<Optional<String>>> pendingHttpAnswers = new ConcurrentHashMap<>();
     final Map<String, CompletableFuture<Optional<CertifiedKey>>> alpnAnswers = new ConcurrentHashMap<>();
     /** Pairs that every visitor has to load, on another thread. */
     final Map<String, CertifiedKey> stored = new ConcurrentHashMap<>();
@@ -62,7 +63,8 @@ final class FakeCertificates implements ServerCertificates {
     }
 
     HttpChallenges http() {
-        return httpAnswers::get;
+        return token -> pendingHttpAnswers.getOrDefault(
+                token, CompletableFuture.completedFuture(Optional.ofNullable(httpAnswers.get(token))));
     }
 
     TlsAlpnChallenges alpn() {

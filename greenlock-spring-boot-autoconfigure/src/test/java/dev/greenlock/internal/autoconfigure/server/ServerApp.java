@@ -8,13 +8,11 @@ import dev.greenlock.internal.support.SettingException;
 import dev.greenlock.internal.tls.ParkedHandshakes;
 import dev.greenlock.internal.tls.TlsAlpnChallenges;
 import dev.greenlock.testing.MovableClock;
-import jakarta.servlet.http.HttpServletRequest;
-import java.security.cert.X509Certificate;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.stream.Stream;
 import org.springframework.boot.Banner;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.AutoConfigurationImportSelector;
@@ -23,8 +21,6 @@ import org.springframework.context.annotation.Import;
 import org.springframework.context.support.GenericApplicationContext;
 import org.springframework.core.annotation.AnnotationAttributes;
 import org.springframework.core.type.AnnotationMetadata;
-import org.springframework.web.bind.annotation.RequestMapping;
-import org.springframework.web.bind.annotation.RestController;
 
 /** A real Boot application on loopback, with our web server wiring over {@link FakeCertificates}. Runs on both Boots. */
 final class ServerApp implements AutoCloseable {
@@ -32,12 +28,21 @@ final class ServerApp implements AutoCloseable {
     /** The property that adds auto-configurations: a pattern of their names. */
     static final String ALSO = "test.auto-configurations";
 
+    private static final String SERVER = "test.server-auto-configurations";
+
+    /** Where the endpoints record the paths that they were asked for. */
+    record RequestLog(Queue<String> paths) {}
+
     final FakeCertificates certificates = new FakeCertificates();
     final MovableClock clock = new MovableClock();
     final SpringApplication application = new SpringApplication(Setup.class);
     ConfigurableApplicationContext context;
 
-    ServerApp(Class<?>... sources) {
+    private final RequestLog requestLog = new RequestLog(new ConcurrentLinkedQueue<>());
+    private final List<String> arguments = new ArrayList<>();
+
+    ServerApp(ServerUnderTest server, Class<?>... sources) {
+        application.addPrimarySources(List.of(server.endpoints()));
         application.addPrimarySources(List.of(sources));
         application.setBannerMode(Banner.Mode.OFF);
         application.setRegisterShutdownHook(false);
@@ -48,26 +53,30 @@ final class ServerApp implements AutoCloseable {
             beans.registerBean(HttpChallenges.class, certificates::http);
             beans.registerBean(TlsAlpnChallenges.class, certificates::alpn);
             beans.registerBean(GreenlockClock.class, () -> new GreenlockClock(clock));
+            beans.registerBean(RequestLog.class, () -> requestLog);
         });
+        with(List.of(SERVER + "=" + server.autoConfigurations()));
     }
 
-    static ServerApp start(String... properties) {
-        return new ServerApp().run(properties);
+    ServerApp with(List<String> properties) {
+        properties.forEach(property -> arguments.add("--" + property));
+        return this;
     }
 
     ServerApp run(String... properties) {
-        context = application.run(Stream.of(properties).map(text -> "--" + text).toArray(String[]::new));
+        with(List.of(properties));
+        context = application.run(arguments.toArray(String[]::new));
         return this;
     }
 
     /** The setting that a start-up fails on. */
-    static SettingException mistake(Runnable start) {
+    static SettingException startupFailure(Runnable start) {
         try {
             start.run();
         } catch (RuntimeException failure) {
             for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
-                if (cause instanceof SettingException mistake) {
-                    return mistake;
+                if (cause instanceof SettingException startupFailure) {
+                    return startupFailure;
                 }
             }
             throw failure;
@@ -89,7 +98,7 @@ final class ServerApp implements AutoCloseable {
 
     /** The paths of the requests that reached the application. */
     Queue<String> requests() {
-        return context.getBean(Echo.class).requests;
+        return requestLog.paths();
     }
 
     @Override
@@ -97,20 +106,19 @@ final class ServerApp implements AutoCloseable {
         context.close();
     }
 
-    @Import({ServerConfiguration.class, Echo.class, WebOnly.class})
+    @Import({ServerConfiguration.class, WebOnly.class})
     static class Setup {}
 
     /** The test class path holds databases, security and more, which would only slow these tests. */
     static class WebOnly extends AutoConfigurationImportSelector {
 
-        private static final String WEB =
-                "TomcatServletWebServer|ServletWebServerFactory|EmbeddedWebServerFactoryCustomizer"
-                        + "|DispatcherServlet|WebMvc|ErrorMvc|Ssl|Lifecycle|HttpMessageConverters|GreenlockBoot3";
+        private static final String WEB = "EmbeddedWebServerFactoryCustomizer|Ssl|Lifecycle|GreenlockBoot3";
 
         @Override
         protected List<String> getCandidateConfigurations(
                 AnnotationMetadata metadata, AnnotationAttributes attributes) {
-            String wanted = ".*\\.(" + WEB + "|" + getEnvironment().getProperty(ALSO, "") + ")AutoConfiguration";
+            String wanted = ".*\\.(" + WEB + "|" + getEnvironment().getProperty(SERVER) + "|"
+                    + getEnvironment().getProperty(ALSO, "") + ")AutoConfiguration";
             return super.getCandidateConfigurations(metadata, attributes).stream()
                     .filter(name -> name.matches(wanted))
                     .toList();
@@ -119,30 +127,6 @@ final class ServerApp implements AutoCloseable {
         @Override
         protected AnnotationAttributes getAttributes(AnnotationMetadata metadata) {
             return new AnnotationAttributes(Map.of("exclude", new String[0], "excludeName", new String[0]));
-        }
-    }
-
-    @RestController
-    static class Echo {
-
-        final Queue<String> requests = new ConcurrentLinkedQueue<>();
-
-        @RequestMapping("/**")
-        String echo(HttpServletRequest request) {
-            requests.add(request.getRequestURI());
-            return request.getScheme() + " " + request.getRequestURI();
-        }
-
-        @RequestMapping("/client")
-        String client(HttpServletRequest request) {
-            return request.getAttribute("jakarta.servlet.request.X509Certificate") instanceof X509Certificate[] chain
-                    ? chain[0].getSerialNumber().toString(16)
-                    : "anonymous";
-        }
-
-        @RequestMapping("/thread")
-        String thread() {
-            return Thread.currentThread().toString();
         }
     }
 }

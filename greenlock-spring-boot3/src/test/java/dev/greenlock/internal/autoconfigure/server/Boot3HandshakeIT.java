@@ -1,6 +1,7 @@
 package dev.greenlock.internal.autoconfigure.server;
 
 import static dev.greenlock.internal.autoconfigure.server.FakeCertificates.CLIENT;
+import static dev.greenlock.internal.autoconfigure.server.TomcatUnderTest.TOMCAT;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
@@ -17,7 +18,7 @@ class Boot3HandshakeIT {
     void onBoot35AndTomcat101AManagedCertificateIsServed() throws IOException {
         assertThat(SpringBootVersion.getVersion()).startsWith("3.5.");
         assertThat(ServerInfo.getServerNumber()).startsWith("10.1.");
-        try (ServerApp app = ServerApp.start()) {
+        try (ServerApp app = TOMCAT.start()) {
             app.certificates.serve("a.test");
             assertThat(CLIENT.get(app.https(), "a.test", "/").body()).isEqualTo("https /");
         }

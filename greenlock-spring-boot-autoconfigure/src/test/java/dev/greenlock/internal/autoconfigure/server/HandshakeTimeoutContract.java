@@ -26,30 +26,33 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 @Tag("handshake")
-class HandshakeTimeoutIT {
+abstract class HandshakeTimeoutContract extends ServerContractPart {
 
-    private static final Duration PATIENCE = Duration.ofSeconds(60);
+    private static final Duration TIMEOUT = Duration.ofSeconds(60);
     private static final byte[] HELLO =
             Hellos.records(Hellos.message("known.test", Hellos.padding(10_000)), () -> 16_384);
 
-    private static ServerApp app;
+    private ServerApp app;
+
+    HandshakeTimeoutContract(ServerUnderTest server) {
+        super(server);
+    }
 
     @BeforeAll
-    static void start() throws IOException {
+    void start() throws IOException {
         // Warms the JVM up, so that an honest handshake is far inside the short limit.
-        try (ServerApp warm = ServerApp.start()) {
+        try (ServerApp warm = server.start()) {
             warm.certificates.serve("known.test");
             CLIENT.get(warm.https(), "known.test", "/");
         }
-        app = ServerApp.start(
-                "greenlock.tls.handshake-timeout=3s",
-                "greenlock.on-demand.wait=5m",
-                "server.tomcat.connection-timeout=10m");
+        app = server.app()
+                .with(server.longIdleTimeout())
+                .run("greenlock.tls.handshake-timeout=3s", "greenlock.on-demand.wait=5m");
         app.certificates.serve("known.test");
     }
 
     @AfterAll
-    static void stop() {
+    void stop() {
         app.close();
     }
 
@@ -60,7 +63,7 @@ class HandshakeTimeoutIT {
         app.certificates.alpnAnswers.put("stuck.test", new CompletableFuture<>());
         ExecutorService visitor = Executors.newSingleThreadExecutor();
         Future<HttpReply> parked = visitor.submit(() -> CLIENT.get(app.https(), "slow.test", "/parked"));
-        await().atMost(PATIENCE).until(() -> app.parked() == 1);
+        await().atMost(TIMEOUT).until(() -> app.parked() == 1);
         try (TlsClient.Connection established = CLIENT.connect(app.https(), "known.test");
                 Socket silent = send(new byte[0]);
                 Socket truncated = send(Arrays.copyOf(HELLO, 100));
@@ -70,7 +73,7 @@ class HandshakeTimeoutIT {
                 Socket trickling = send(new byte[0])) {
             assertThat(established.get("/before").status()).isEqualTo(200);
             int[] sent = {0};
-            await().atMost(PATIENCE)
+            await().atMost(TIMEOUT)
                     .pollInterval(Duration.ofMillis(50))
                     .until(() ->
                             catchThrowable(() -> trickling.getOutputStream().write(HELLO[sent[0]++]))
@@ -88,7 +91,7 @@ class HandshakeTimeoutIT {
         }
     }
 
-    private static Socket send(byte[] bytes) throws IOException {
+    private Socket send(byte[] bytes) throws IOException {
         Socket socket = new Socket(InetAddress.getLoopbackAddress(), app.https());
         socket.setSoTimeout(60_000);
         socket.getOutputStream().write(bytes);

@@ -26,48 +26,53 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 
 @Tag("handshake")
-class ParkingIT {
+abstract class ParkingContract extends ServerContractPart {
 
-    private static final Duration PATIENCE = Duration.ofSeconds(60);
-    private static final int PLACES = 200;
+    private static final Duration TIMEOUT = Duration.ofSeconds(60);
+    private static final int MAX_WAITING = 200;
 
-    private static ExecutorService visitors;
-    private static ServerApp app;
+    private ExecutorService visitors;
+    private ServerApp app;
+
+    ParkingContract(ServerUnderTest server) {
+        super(server);
+    }
 
     @BeforeAll
-    static void start() {
+    void start() {
         visitors = Executors.newCachedThreadPool();
-        app = ServerApp.start(
-                "server.tomcat.threads.max=1",
-                "server.tomcat.threads.min-spare=1",
-                "server.tomcat.accept-count=500",
-                "greenlock.tls.handshake-timeout=2m",
-                "greenlock.on-demand.wait=5m",
-                "greenlock.on-demand.max-waiting=" + PLACES);
+        app = server.app()
+                .with(server.fewestThreads())
+                .run(
+                        "greenlock.tls.handshake-timeout=2m",
+                        "greenlock.on-demand.wait=5m",
+                        "greenlock.on-demand.max-waiting=" + MAX_WAITING);
         app.certificates.serve("known.test");
     }
 
     @AfterAll
-    static void stop() {
+    void stop() {
         app.close();
         visitors.shutdownNow();
     }
 
-    /** Each of these handshakes returns -2 to Tomcat once, so this also pins that Tomcat then leaves it alone. */
     @Test
     void withOneWorkerAFullParkingBlocksNeitherKnownNamesNorTheCaAndAllAreThenServed() throws Exception {
         app.certificates.order("new.test");
         List<Future<X509Certificate>> visits = new ArrayList<>();
-        for (int i = 0; i < PLACES; i++) {
+        for (int i = 0; i < MAX_WAITING; i++) {
             visits.add(visit(app, CLIENT.protocols(i % 2 == 0 ? "TLSv1.3" : "TLSv1.2"), "new.test"));
         }
-        awaitParked(app, PLACES);
+        awaitParked(app, MAX_WAITING);
 
         assertThatThrownBy(() -> CLIENT.connect(app.https(), "new.test")).hasMessageContaining("internal_error");
         assertThatThrownBy(() -> CLIENT.connect(app.https(), "denied.test")).hasMessageContaining("unrecognized_name");
@@ -81,10 +86,10 @@ class ParkingIT {
         app.certificates.alpnAnswers.put("new.test", storeRead);
         Future<X509Certificate> ca =
                 visitors.submit(() -> CLIENT.alpn("acme-tls/1").certificate(app.https(), "new.test"));
-        await().atMost(PATIENCE).until(() -> storeRead.getNumberOfDependents() > 0);
+        await().atMost(TIMEOUT).until(() -> storeRead.getNumberOfDependents() > 0);
         storeRead.complete(Optional.of(challenge));
         assertThat(ca.get(60, SECONDS)).isEqualTo(challenge.chain().get(0));
-        assertThat(app.parked()).isEqualTo(PLACES);
+        assertThat(app.parked()).isEqualTo(MAX_WAITING);
 
         CertifiedKey issued = app.certificates.serve("new.test");
         for (Future<X509Certificate> visit : visits) {
@@ -131,7 +136,7 @@ class ParkingIT {
 
     @Test
     void aCertificateThatArrivesJustAsItsVisitorParksIsNotMissed() throws Exception {
-        try (ServerApp busy = ServerApp.start("greenlock.on-demand.wait=5m")) {
+        try (ServerApp busy = server.start("greenlock.on-demand.wait=5m")) {
             CertifiedKey pair = CA.issue("stored.test");
             busy.certificates.stored.put("stored.test", pair);
             for (int round = 0; round < 15; round++) {
@@ -149,16 +154,18 @@ class ParkingIT {
 
     @Test
     void whenTheWaitRunsOutTheVisitorGetsAnAlert() {
-        try (ServerApp hasty = ServerApp.start("greenlock.on-demand.wait=200ms")) {
-            hasty.certificates.order("slow.test");
-            assertThatThrownBy(() -> CLIENT.connect(hasty.https(), "slow.test")).hasMessageContaining("internal_error");
-            awaitParked(hasty, 0);
+        try (ServerApp shortWait = server.start("greenlock.on-demand.wait=200ms")) {
+            shortWait.certificates.order("slow.test");
+            assertThatThrownBy(() -> CLIENT.connect(shortWait.https(), "slow.test"))
+                    .hasMessageContaining("internal_error");
+            awaitParked(shortWait, 0);
         }
     }
 
     @Test
-    void parkedHandshakesLeaveConnectionsForKnownNames() throws IOException {
-        try (ServerApp small = ServerApp.start("server.tomcat.max-connections=4", "greenlock.on-demand.wait=5m")) {
+    @ExtendWith(OutputCaptureExtension.class)
+    void parkedHandshakesLeaveConnectionsForKnownNames(CapturedOutput output) throws IOException {
+        try (ServerApp small = server.app().with(server.maxConnections(4)).run("greenlock.on-demand.wait=5m")) {
             small.certificates.serve("known.test");
             small.certificates.order("slow.test");
             for (int i = 0; i < 3; i++) {
@@ -167,13 +174,15 @@ class ParkingIT {
             awaitParked(small, 3);
             assertThatThrownBy(() -> CLIENT.connect(small.https(), "slow.test")).hasMessageContaining("internal_error");
             assertThat(CLIENT.get(small.https(), "known.test", "/").status()).isEqualTo(200);
+            String property = server.maxConnections(4).get(0).split("=", 2)[0];
+            assertThat(output).contains("3 handshakes are waiting", "raise " + property + ".");
         }
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"graceful", "immediate"})
     void shutdownDoesNotWaitForParkedHandshakes(String shutdown) throws Exception {
-        ServerApp closing = ServerApp.start(
+        ServerApp closing = server.start(
                 "server.shutdown=" + shutdown,
                 "greenlock.on-demand.wait=1h",
                 "spring.lifecycle.timeout-per-shutdown-phase=1h");
@@ -199,7 +208,7 @@ class ParkingIT {
 
     @Test
     void gracefulShutdownLetsARequestInFlightFinish() throws Exception {
-        ServerApp closing = new ServerApp(Slow.class).run("server.shutdown=graceful");
+        ServerApp closing = server.app(Slow.class).run("server.shutdown=graceful");
         closing.certificates.serve("known.test");
         Slow slow = closing.context.getBean(Slow.class);
         int port = closing.https();
@@ -208,7 +217,7 @@ class ParkingIT {
         slow.entered.get(60, SECONDS);
 
         Future<?> closed = visitors.submit(closing::close);
-        await().atMost(PATIENCE)
+        await().atMost(TIMEOUT)
                 .untilAsserted(() -> assertThatThrownBy(() -> CLIENT.get(port, "known.test", "/"))
                         .isInstanceOf(IOException.class));
         slow.mayFinish.complete(true);
@@ -217,8 +226,8 @@ class ParkingIT {
         closed.get(60, SECONDS);
     }
 
-    private static Future<X509Certificate> visit(ServerApp server, TlsClient client, String name) {
-        int port = server.https();
+    private Future<X509Certificate> visit(ServerApp target, TlsClient client, String name) {
+        int port = target.https();
         return visitors.submit(() -> {
             try (TlsClient.Connection connection = client.connect(port, name)) {
                 assertThat(connection.get("/first").body()).isEqualTo("https /first");
@@ -227,7 +236,7 @@ class ParkingIT {
         });
     }
 
-    private static void awaitParked(ServerApp server, int count) {
-        await().atMost(PATIENCE).until(server::parked, parked -> parked == count);
+    private static void awaitParked(ServerApp target, int count) {
+        await().atMost(TIMEOUT).until(target::parked, parked -> parked == count);
     }
 }

@@ -27,23 +27,27 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** With OpenSSL as the client: the JDK's never offers a session under another name. */
 @Tag("handshake")
-class ResumptionIT {
+abstract class ResumptionContract extends ServerContractPart {
 
     @TempDir
     static Path folder;
 
-    private static Path openssl;
-    private static ServerApp app;
+    private Path openssl;
+    private ServerApp app;
+
+    ResumptionContract(ServerUnderTest server) {
+        super(server);
+    }
 
     @BeforeAll
-    static void start() throws IOException {
+    void start() throws IOException {
         openssl = Servers.require("openssl");
         Files.writeString(folder.resolve("root.pem"), CA.rootPem());
-        app = ServerApp.start("greenlock.tls.session-timeout=1h");
+        app = server.start("greenlock.tls.session-timeout=1h");
     }
 
     @AfterAll
-    static void stop() {
+    void stop() {
         if (app != null) {
             app.close();
         }
@@ -118,7 +122,7 @@ class ResumptionIT {
 
     @Test
     void aTimeoutOfZeroTurnsResumptionOff() throws Exception {
-        try (ServerApp never = ServerApp.start("greenlock.tls.session-timeout=0")) {
+        try (ServerApp never = server.start("greenlock.tls.session-timeout=0")) {
             never.certificates.serve("a.test");
             for (String kind : kinds()) {
                 assertFull(resume(never, kind, "-servername a.test", "-servername a.test"));
@@ -130,7 +134,7 @@ class ResumptionIT {
     void aResumedSessionKeepsItsClientCertificate() throws Exception {
         CertifiedKey client = CA.issue("client.test");
         Files.writeString(folder.resolve("client.pem"), client.privateKeyPem() + client.chainPem());
-        try (ServerApp strict = ServerApp.start(
+        try (ServerApp strict = server.start(
                 "server.ssl.client-auth=need",
                 "server.ssl.trust-certificate=" + folder.resolve("root.pem").toUri())) {
             strict.certificates.serve("a.test");
@@ -149,24 +153,24 @@ class ResumptionIT {
         assertThat(output).contains("New,", "https /").doesNotContain("Reused,");
     }
 
-    private static String resume(ServerApp server, String kind, String first, String second) throws Exception {
-        save(server, kind + " " + first);
-        return offer(server, kind + " " + second);
+    private String resume(ServerApp target, String kind, String first, String second) throws Exception {
+        save(target, kind + " " + first);
+        return offer(target, kind + " " + second);
     }
 
-    private static void save(ServerApp server, String options) throws Exception {
+    private void save(ServerApp target, String options) throws Exception {
         Files.deleteIfExists(folder.resolve("session.pem"));
-        String output = connect(server, options + " -sess_out session.pem");
+        String output = connect(target, options + " -sess_out session.pem");
         assertThat(folder.resolve("session.pem")).as(output).exists();
     }
 
-    private static String offer(ServerApp server, String options) throws Exception {
-        return connect(server, options + " -sess_in session.pem");
+    private String offer(ServerApp target, String options) throws Exception {
+        return connect(target, options + " -sess_in session.pem");
     }
 
-    private static String connect(ServerApp server, String options) throws Exception {
+    private String connect(ServerApp target, String options) throws Exception {
         String arguments = "s_client -ign_eof -CAfile root.pem -verify_return_error -connect 127.0.0.1:"
-                + server.https() + " " + options;
+                + target.https() + " " + options;
         // A challenge connection is closed at once, and a request left unread would reset it.
         String request =
                 options.contains("acme-tls") ? "" : HttpReply.request("GET", "a.test", "/", "Connection: close");

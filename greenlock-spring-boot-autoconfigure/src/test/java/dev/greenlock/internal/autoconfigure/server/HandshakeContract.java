@@ -43,19 +43,23 @@ import org.springframework.boot.test.system.OutputCaptureExtension;
 
 @Tag("handshake")
 @ExtendWith(OutputCaptureExtension.class)
-class HandshakeIT {
+abstract class HandshakeContract extends ServerContractPart {
 
-    private static ServerApp app;
-    private static X509Certificate known;
+    private ServerApp app;
+    private X509Certificate known;
+
+    HandshakeContract(ServerUnderTest server) {
+        super(server);
+    }
 
     @BeforeAll
-    static void start() {
-        app = ServerApp.start("server.http2.enabled=true");
+    void start() {
+        app = server.start("server.http2.enabled=true");
         known = app.certificates.serve("known.test").chain().get(0);
     }
 
     @AfterAll
-    static void stop() {
+    void stop() {
         app.close();
     }
 

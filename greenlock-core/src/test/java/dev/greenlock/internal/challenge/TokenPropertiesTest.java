@@ -4,11 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import dev.greenlock.internal.http.AcmeChallengeController;
+import dev.greenlock.internal.http.DirectResponse;
+import dev.greenlock.internal.http.GetRequest;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
@@ -16,8 +20,6 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.Provide;
 import net.jqwik.api.Tuple;
-import org.springframework.mock.web.MockHttpServletRequest;
-import org.springframework.mock.web.MockHttpServletResponse;
 import org.springframework.util.FileSystemUtils;
 
 class TokenPropertiesTest {
@@ -35,18 +37,18 @@ class TokenPropertiesTest {
     }
 
     @Property(seed = "8555", tries = 300)
-    void theControllerLooksUpBase64urlAloneAndNeverEchoesAToken(@ForAll("nearTokens") String token) throws IOException {
+    void theControllerLooksUpBase64urlAloneAndNeverEchoesAToken(@ForAll("nearTokens") String token) {
         List<String> asked = new ArrayList<>();
-        MockHttpServletResponse response = new MockHttpServletResponse();
 
-        new AcmeChallengeController(wanted -> {
+        DirectResponse response = new AcmeChallengeController(wanted -> {
                     asked.add(wanted);
-                    return null;
+                    return CompletableFuture.completedFuture(Optional.empty());
                 })
-                .answer(new MockHttpServletRequest("GET", "/.well-known/acme-challenge/" + token), response);
+                .respond(new GetRequest("a.test", "/.well-known/acme-challenge/" + token))
+                .join();
 
         assertThat(asked).isEqualTo(token.matches(BASE64URL) ? List.of(token) : List.of());
-        assertThat(response.getContentAsString()).isEqualTo("No such challenge is pending.\n");
+        assertThat(response.body()).isEqualTo("No such challenge is pending.\n");
     }
 
     @Property(seed = "8555", tries = 300)

@@ -8,8 +8,6 @@ import dev.greenlock.CertifiedKey;
 import dev.greenlock.KeyType;
 import dev.greenlock.testing.HttpReply;
 import dev.greenlock.testing.TlsClient;
-import jakarta.servlet.http.HttpServletRequest;
-import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -28,36 +26,37 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.springframework.web.bind.annotation.RequestMapping;
-import org.springframework.web.bind.annotation.RestController;
 
-/** Full records and long chains, where an engine's idea of a buffer's size meets Tomcat's. */
+/** Full records and long chains, where an engine's idea of a buffer's size meets the server's. */
 @Tag("handshake")
-class BulkTransferIT {
+abstract class BulkTransferContract extends ServerContractPart {
 
-    private static final String BODY = "0123456789".repeat(10_000);
+    static final String BODY = "0123456789".repeat(10_000);
 
     @TempDir
     static Path folder;
 
-    private static ServerApp app;
+    private ServerApp app;
+
+    BulkTransferContract(ServerUnderTest server) {
+        super(server);
+    }
 
     @BeforeAll
-    static void start() throws IOException {
-        app = new ServerApp(Bulk.class)
-                .run(
-                        "server.http2.enabled=true",
-                        "server.ssl.client-auth=want",
-                        "server.ssl.trust-certificate="
-                                + Files.writeString(folder.resolve("root.pem"), CA.rootPem())
-                                        .toUri());
+    void start() throws IOException {
+        app = server.start(
+                "server.http2.enabled=true",
+                "server.ssl.client-auth=want",
+                "server.ssl.trust-certificate="
+                        + Files.writeString(folder.resolve("root.pem"), CA.rootPem())
+                                .toUri());
         app.certificates.serve("a.test");
         app.certificates.serve("127.0.0.1");
         app.certificates.defaultName = "127.0.0.1";
     }
 
     @AfterAll
-    static void stop() {
+    void stop() {
         app.close();
     }
 
@@ -73,7 +72,7 @@ class BulkTransferIT {
                 .build()
                 .send(
                         HttpRequest.newBuilder(URI.create("https://127.0.0.1:" + app.https() + "/mirror"))
-                                // Headers near Tomcat's limit leave the least room for the body.
+                                // Headers near the server's limit leave the least room for the body.
                                 .header("Filler", "x".repeat(7_500))
                                 .timeout(Duration.ofSeconds(90))
                                 .POST(HttpRequest.BodyPublishers.ofByteArray(sent))
@@ -109,21 +108,5 @@ class BulkTransferIT {
         return IntStream.range(0, count)
                 .mapToObj(i -> "n".repeat(55) + i + ".test")
                 .toArray(String[]::new);
-    }
-
-    @RestController
-    static class Bulk {
-
-        @RequestMapping("/mirror")
-        void mirror(HttpServletRequest request, HttpServletResponse response) throws IOException {
-            response.getOutputStream().write(request.getInputStream().readAllBytes());
-        }
-
-        @RequestMapping("/large")
-        String large(HttpServletRequest request, HttpServletResponse response) {
-            response.setHeader(
-                    "Client", "" + (request.getAttribute("jakarta.servlet.request.X509Certificate") != null));
-            return BODY;
-        }
     }
 }

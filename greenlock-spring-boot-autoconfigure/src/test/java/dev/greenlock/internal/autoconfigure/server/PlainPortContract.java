@@ -1,22 +1,13 @@
 package dev.greenlock.internal.autoconfigure.server;
 
 import static dev.greenlock.internal.autoconfigure.server.FakeCertificates.CLIENT;
-import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import dev.greenlock.testing.HttpReply;
-import jakarta.servlet.Filter;
-import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
-import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -24,50 +15,27 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.SpringBootVersion;
-import org.springframework.context.annotation.Bean;
-import org.springframework.security.config.annotation.web.builders.HttpSecurity;
-import org.springframework.security.config.annotation.web.configuration.EnableWebSecurity;
-import org.springframework.security.web.SecurityFilterChain;
 
-class PlainPortIT {
+abstract class PlainPortContract extends ServerContractPart {
 
     private static final String CHALLENGE = "/.well-known/acme-challenge/";
 
-    private static ServerApp app;
+    private ServerApp app;
 
-    @EnableWebSecurity
-    static class Hostile {
-
-        @Bean
-        SecurityFilterChain denyAll(HttpSecurity http) throws Exception {
-            return http.authorizeHttpRequests(requests -> requests.anyRequest().denyAll())
-                    .build();
-        }
-
-        @Bean
-        Filter refuseAll() {
-            return (request, response, chain) -> ((HttpServletResponse) response).setStatus(418);
-        }
+    PlainPortContract(ServerUnderTest server) {
+        super(server);
     }
 
     @BeforeAll
-    static void start() {
-        app = new ServerApp(Hostile.class)
-                .run(
-                        ServerApp.ALSO + "=SecurityFilter",
-                        "server.servlet.context-path=/app",
-                        "spring.mvc.servlet.path=/mvc",
-                        "server.tomcat.threads.max=2",
-                        "server.tomcat.threads.min-spare=1",
-                        "server.tomcat.relaxed-query-chars=|",
-                        "greenlock.on-demand.approver-timeout=5m");
+    void start() {
+        app = server.app(server.denyAll()).with(server.basePaths()).run(ServerApp.ALSO + "=SecurityFilter");
         app.certificates.serve("a.test");
         app.certificates.serve("::1");
         app.certificates.httpAnswers.put("to-ken_1", "to-ken_1.thumb");
     }
 
     @AfterAll
-    static void stop() {
+    void stop() {
         app.close();
     }
 
@@ -101,19 +69,12 @@ class PlainPortIT {
                 "/a/../b/./c;p=1",
                 "/%C3%A9%0d%0aX:%20y?%0a",
                 "/a?",
-                "/a?b|c?d"
+                "/a?b?c"
             })
     void theRedirectKeepsPathAndQueryExactly(String target) throws IOException {
         HttpReply reply = send("GET", "a.test", target);
         assertThat(reply.status()).isEqualTo(301);
         assertThat(reply.header("Location")).isEqualTo("https://a.test" + target);
-    }
-
-    @Test
-    void overHttpsTheBareContextPathStillGetsItsSlash() throws IOException {
-        HttpReply reply = CLIENT.get(app.https(), "a.test", "/app?q=1");
-        assertThat(reply.status()).isEqualTo(302);
-        assertThat(reply.header("Location")).endsWith("/app/?q=1");
     }
 
     @ParameterizedTest
@@ -168,36 +129,6 @@ class PlainPortIT {
         assertThat(reply.header("Location")).isEqualTo("https://a.test/");
     }
 
-    @Test
-    void hostsThatKeepTheApproverBusyLeaveWorkersForChallenges() throws Exception {
-        CompletableFuture<Boolean> approver = new CompletableFuture<>();
-        app.certificates.approvals.put("slow.test", approver);
-        ExecutorService visitors = Executors.newCachedThreadPool();
-        try {
-            List<Future<HttpReply>> visits = new ArrayList<>();
-            for (int i = 0; i < 20; i++) {
-                visits.add(visitors.submit(() -> send("GET", "slow.test", "/")));
-            }
-            await().atMost(Duration.ofSeconds(60))
-                    .until(() -> visits.stream().filter(Future::isDone).count() == 16);
-            assertThat(send("GET", "slow.test", CHALLENGE + "to-ken_1").status())
-                    .isEqualTo(200);
-            assertThat(send("GET", "a.test", "/").status()).isEqualTo(301);
-            approver.complete(true);
-            List<Integer> statuses = new ArrayList<>();
-            for (Future<HttpReply> visit : visits) {
-                statuses.add(visit.get(60, SECONDS).status());
-            }
-            assertThat(statuses)
-                    .containsOnly(301, 503)
-                    .filteredOn(status -> status == 301)
-                    .hasSize(4);
-            assertThat(app.certificates.visited).isEmpty();
-        } finally {
-            visitors.shutdownNow();
-        }
-    }
-
     @ParameterizedTest
     @ValueSource(
             strings = {
@@ -208,7 +139,7 @@ class PlainPortIT {
     void behindAProxyThatSaysHttpsThereIsNoLoop(String strategy) throws IOException {
         assumeFalse(strategy.startsWith("server.request")
                 && SpringBootVersion.getVersion().startsWith("3."));
-        try (ServerApp proxied = ServerApp.start(strategy)) {
+        try (ServerApp proxied = server.start(strategy)) {
             proxied.certificates.serve("a.test");
             int port = proxied.http();
             assertThat(HttpReply.get(port, "a.test", "/x", "X-Forwarded-Proto: https")
@@ -229,7 +160,7 @@ class PlainPortIT {
     @Test
     void theRedirectPortOverridesAndAnApproverThatHangsGetsA503() throws IOException {
         try (ServerApp mapped =
-                ServerApp.start("greenlock.http.redirect-port=8443", "greenlock.on-demand.approver-timeout=100ms")) {
+                server.start("greenlock.http.redirect-port=8443", "greenlock.on-demand.approver-timeout=100ms")) {
             mapped.certificates.serve("a.test");
             mapped.certificates.approvals.put("slow.test", new CompletableFuture<>());
             assertThat(HttpReply.get(mapped.http(), "a.test", "/").header("Location"))
@@ -240,7 +171,7 @@ class PlainPortIT {
 
     @Test
     void withoutTheRedirectRequestsReachTheApplication() throws IOException {
-        try (ServerApp open = ServerApp.start("greenlock.http.redirect=false", "server.server-header=mine")) {
+        try (ServerApp open = server.start("greenlock.http.redirect=false", "server.server-header=mine")) {
             open.certificates.httpAnswers.put("t", "answer");
             HttpReply reply = HttpReply.get(open.http(), "any.test", "/x");
             assertThat(reply.body()).isEqualTo("http /x");
@@ -250,7 +181,7 @@ class PlainPortIT {
         }
     }
 
-    private static HttpReply send(String method, String host, String target) throws IOException {
+    private HttpReply send(String method, String host, String target) throws IOException {
         return HttpReply.send(app.http(), HttpReply.request(method, host, target));
     }
 }

@@ -2,6 +2,7 @@ package dev.greenlock.internal.autoconfigure.server;
 
 import static dev.greenlock.internal.autoconfigure.server.FakeCertificates.CA;
 import static dev.greenlock.internal.autoconfigure.server.FakeCertificates.CLIENT;
+import static dev.greenlock.internal.autoconfigure.server.TomcatUnderTest.TOMCAT;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
@@ -27,7 +28,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** What is particular to this engine. The build also runs the whole handshake suite on it. */
-class BoringSslIT {
+class TomcatBoringSslIT {
 
     private static final String ENGINE = "greenlock.tls.engine=boringssl";
     private static final String ALL_TLS_13 =
@@ -38,7 +39,7 @@ class BoringSslIT {
     void connectionsToManyCertificatesLeaveNoNativeEngineHoweverTheyEnd() throws IOException {
         Provider[] providers = Security.getProviders();
         ReferenceCounted context;
-        try (ServerApp app = ServerApp.start(ENGINE)) {
+        try (ServerApp app = TOMCAT.start(ENGINE)) {
             context = nativeContext(app);
             for (int i = 0; i < 150; i++) {
                 String name = "n" + i + ".test";
@@ -71,7 +72,7 @@ class BoringSslIT {
 
     @Test
     void aReloadFreesTheOldContextWithItsLastConnection() throws IOException {
-        try (ServerApp app = ServerApp.start(ENGINE)) {
+        try (ServerApp app = TOMCAT.start(ENGINE)) {
             app.certificates.serve("a.test");
             ReferenceCounted old = nativeContext(app);
             try (TlsClient.Connection open = CLIENT.connect(app.https(), "a.test")) {
@@ -86,7 +87,7 @@ class BoringSslIT {
 
     @Test
     void tls11IsRefusedThoughTomcatListsIt() throws IOException {
-        try (ServerApp app = ServerApp.start(ENGINE, "server.ssl.enabled-protocols=TLSv1.1,TLSv1.2");
+        try (ServerApp app = TOMCAT.start(ENGINE, "server.ssl.enabled-protocols=TLSv1.1,TLSv1.2");
                 Socket socket = connect(app)) {
             app.certificates.serve("a.test");
             app.certificates.defaultName = "a.test";
@@ -103,7 +104,7 @@ class BoringSslIT {
             delimiter = '|',
             value = {ALL_TLS_13, ALL_TLS_13 + ",TLS_ECDHE_RSA_WITH_AES_128_GCM_SHA256"})
     void tls13ServesEveryKeyTypeWhateverTheOlderCiphers(String ciphers) throws IOException {
-        try (ServerApp app = ServerApp.start(ENGINE, "server.ssl.ciphers=" + ciphers)) {
+        try (ServerApp app = TOMCAT.start(ENGINE, "server.ssl.ciphers=" + ciphers)) {
             for (KeyType type : List.of(KeyType.EC_P256, KeyType.RSA_2048)) {
                 app.certificates.serve("a.test", CA.issue(type, "a.test"));
                 assertThat(CLIENT.protocols("TLSv1.3")
@@ -123,7 +124,7 @@ class BoringSslIT {
             server.ssl.enabled-protocols=TLSv1.1 | nothing to speak
             """)
     void aSettingThatBoringSslWouldNotHonourStopsStartUp(String property, String reason) {
-        assertThat(ServerApp.mistake(() -> ServerApp.start(ENGINE, property).close()))
+        assertThat(ServerApp.startupFailure(() -> TOMCAT.start(ENGINE, property).close()))
                 .hasMessageContainingAll(reason, "greenlock.tls.engine=jsse");
     }
 

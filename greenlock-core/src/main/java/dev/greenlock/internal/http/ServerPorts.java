@@ -5,9 +5,16 @@ import java.util.concurrent.CompletableFuture;
 /** The ports that the application's own server has bound, also where 0 was asked for. */
 public final class ServerPorts {
 
-    private final CompletableFuture<Void> listening = new CompletableFuture<>();
+    private final CompletableFuture<Void> ready = new CompletableFuture<>();
     private volatile int https = -1;
     private volatile int http = -1;
+
+    /** For an application that has no web server. */
+    public static ServerPorts none() {
+        ServerPorts ports = new ServerPorts();
+        ports.opened(-1, -1);
+        return ports;
+    }
 
     /** The HTTPS port; -1 before it is bound, and with {@code server.ssl.enabled=false}. */
     public int https() {
@@ -19,15 +26,18 @@ public final class ServerPorts {
         return http;
     }
 
-    /** Completes when both ports accept connections. Never does where no server starts, as in a mock environment. */
-    public CompletableFuture<Void> listening() {
-        return listening.copy();
+    /**
+     * Completes when there is no server left to wait for: both ports accept connections, or the application has none.
+     * Never does where a server is expected but does not start, as in a mock environment.
+     */
+    public CompletableFuture<Void> ready() {
+        return ready.copy();
     }
 
     /** For the server to call. */
     public void opened(int https, int http) {
         this.https = https;
         this.http = http;
-        listening.complete(null);
+        ready.complete(null);
     }
 }

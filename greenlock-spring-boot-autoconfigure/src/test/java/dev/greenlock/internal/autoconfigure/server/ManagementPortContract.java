@@ -15,13 +15,17 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class ManagementPortIT {
+abstract class ManagementPortContract extends ServerContractPart {
 
     private static final String ACTUATOR =
             ServerApp.ALSO + "=Endpoint|WebEndpoint|\\w*ManagementContext|InfoEndpoint|\\w*Jackson\\w*";
 
     @TempDir
     Path folder;
+
+    ManagementPortContract(ServerUnderTest server) {
+        super(server);
+    }
 
     @Test
     void itIsPlainUnlessAskedOtherwiseAndThePlainPortIsBoundOnce() throws IOException {
@@ -64,7 +68,7 @@ class ManagementPortIT {
         }
     }
 
-    private static ServerApp start(String... properties) {
+    private ServerApp start(String... properties) {
         Stream<String> common = Stream.of(
                 ACTUATOR,
                 "management.server.port=0",
@@ -72,7 +76,7 @@ class ManagementPortIT {
                 "management.endpoints.web.exposure.include=info",
                 "greenlock.http.port=" + FreePorts.next());
         ServerApp app =
-                ServerApp.start(Stream.concat(common, Stream.of(properties)).toArray(String[]::new));
+                server.start(Stream.concat(common, Stream.of(properties)).toArray(String[]::new));
         app.certificates.serve("a.test");
         return app;
     }

@@ -20,7 +20,6 @@ import java.util.Optional;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -28,12 +27,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.ssl.SslBundle;
 import org.springframework.boot.ssl.SslBundleRegistry;
 import org.springframework.boot.ssl.SslStoreBundle;
-import org.springframework.boot.test.system.CapturedOutput;
-import org.springframework.boot.test.system.OutputCaptureExtension;
 
 @Tag("handshake")
-@ExtendWith(OutputCaptureExtension.class)
-class SslSettingsIT {
+abstract class SslSettingsContract extends ServerContractPart {
 
     private static final TestCertificates CLIENTS = new TestCertificates();
     private static final CertifiedKey MEMBER = CLIENTS.issue("member.test");
@@ -42,8 +38,12 @@ class SslSettingsIT {
     @TempDir
     static Path folder;
 
+    SslSettingsContract(ServerUnderTest server) {
+        super(server);
+    }
+
     @BeforeAll
-    static void writeFiles() throws Exception {
+    void writeFiles() throws Exception {
         Files.writeString(folder.resolve("trust.pem"), CLIENTS.rootPem());
         Files.writeString(folder.resolve("pair.pem"), MEMBER.privateKeyPem() + MEMBER.chainPem());
         try (OutputStream out = Files.newOutputStream(folder.resolve("trust.p12"))) {
@@ -52,7 +52,7 @@ class SslSettingsIT {
     }
 
     @Test
-    void protocolsAndCiphersApplyToVisitorsButNotToTheCa(CapturedOutput output) throws IOException {
+    void protocolsAndCiphersApplyToVisitorsButNotToTheCa() throws IOException {
         try (ServerApp app = start("server.ssl.enabled-protocols=TLSv1.2 server.ssl.ciphers=" + AES_256)) {
             try (TlsClient.Connection connection = CLIENT.connect(app.https(), "a.test")) {
                 assertThat(connection.protocol()).isEqualTo("TLSv1.2");
@@ -65,7 +65,6 @@ class SslSettingsIT {
                     .hasMessageContaining("handshake_failure");
             assertChallengeIsAnswered(app, "TLSv1.3");
         }
-        assertThat(output).contains("Tomcat started").doesNotContain("keystore");
     }
 
     @ParameterizedTest
@@ -143,7 +142,8 @@ class SslSettingsIT {
             server.port=18443 greenlock.http.port=18443 | server.port and greenlock.http.port are both 18443
             """)
     void aSettingThatCannotWorkStopsStartUpAndIsNamed(String properties, String message) {
-        assertThat(ServerApp.mistake(() -> start(properties).close()).problem()).startsWith(message);
+        assertThat(ServerApp.startupFailure(() -> start(properties).close()).problem())
+                .startsWith(message);
     }
 
     private static void assertChallengeIsAnswered(ServerApp app, String protocol) throws IOException {
@@ -158,9 +158,9 @@ class SslSettingsIT {
     }
 
     /** Properties are separated by spaces, and an at sign stands for the folder. */
-    private static ServerApp start(String properties) {
-        ServerApp app = ServerApp.start(
-                properties.replace("@", folder.toUri().toString()).split(" "));
+    private ServerApp start(String properties) {
+        ServerApp app =
+                server.start(properties.replace("@", folder.toUri().toString()).split(" "));
         app.certificates.serve("a.test");
         return app;
     }

@@ -1,6 +1,5 @@
 package dev.greenlock.internal.http;
 
-import jakarta.servlet.http.HttpServletRequest;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -13,25 +12,25 @@ final class ForwardedHeaders {
 
     private ForwardedHeaders() {}
 
-    static boolean sayHttps(HttpServletRequest request) {
+    static boolean isHttps(RequestView request) {
         String scheme = value(request, PROTO, "X-Forwarded-Proto");
         return scheme == null
                 ? "on".equalsIgnoreCase(first(request, "X-Forwarded-Ssl"))
                 : scheme.equalsIgnoreCase("https") || scheme.equalsIgnoreCase("wss");
     }
 
-    static @Nullable String host(HttpServletRequest request) {
+    static @Nullable String host(RequestView request) {
         return value(request, HOST, "X-Forwarded-Host");
     }
 
-    private static @Nullable String value(HttpServletRequest request, Pattern parameter, String otherHeader) {
+    private static @Nullable String value(RequestView request, Pattern parameter, String otherHeader) {
         String forwarded = first(request, "Forwarded");
         Matcher found = parameter.matcher(forwarded == null ? "" : forwarded);
         return found.find() ? found.group(1).strip() : first(request, otherHeader);
     }
 
-    private static @Nullable String first(HttpServletRequest request, String header) {
-        String value = request.getHeader(header);
+    private static @Nullable String first(RequestView request, String header) {
+        String value = request.header(header);
         return value == null || value.isBlank() ? null : value.split(",", 2)[0].strip();
     }
 }

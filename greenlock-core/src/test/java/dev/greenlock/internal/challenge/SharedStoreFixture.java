@@ -21,7 +21,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Instances that share one store, and have no DNS provider. */
-abstract class WithNodes {
+abstract class SharedStoreFixture {
 
     final MovableClock clock = new MovableClock();
     WatchedStore store;

@@ -1,0 +1,45 @@
+package dev.greenlock.internal.autoconfigure.server;
+
+import java.util.List;
+
+/** What the {@link ServerContract} needs to know of a web server. Each list holds properties, as {@code name=value}. */
+interface ServerUnderTest {
+
+    /** A pattern of the auto-configurations that start the server and its web stack, without "AutoConfiguration". */
+    String autoConfigurations();
+
+    /**
+     * A controller that answers as follows.
+     *
+     * <ul>
+     *   <li>{@code /client}: the serial number of the client's certificate in hex, or "anonymous".
+     *   <li>{@code /mirror}: the request's body.
+     *   <li>{@code /large}: {@link BulkTransferContract#BODY}, with a header {@code Client} that says whether the client
+     *       has a certificate.
+     *   <li>Any other path: the scheme, a space and the path, which it adds to the {@link ServerApp.RequestLog}.
+     * </ul>
+     */
+    Class<?> endpoints();
+
+    /** A configuration in which Spring Security answers every request with 403, and a filter behind it with 418. */
+    Class<?> denyAll();
+
+    /** Puts the endpoints under {@code /app/mvc}, with each kind of base path that the stack has. */
+    List<String> basePaths();
+
+    /** The fewest threads, which must be fewer than 30 a port, and a backlog of 500 connections. */
+    List<String> fewestThreads();
+
+    List<String> maxConnections(int max);
+
+    /** Keeps an idle connection open for ten minutes. */
+    List<String> longIdleTimeout();
+
+    default ServerApp app(Class<?>... sources) {
+        return new ServerApp(this, sources);
+    }
+
+    default ServerApp start(String... properties) {
+        return app().run(properties);
+    }
+}
