@@ -107,28 +107,42 @@ public final class AcmeClient implements AutoCloseable {
         return RenewalInfo.ask(connection, certificate, clock);
     }
 
-    /** Signs with the account, or else with the certificate's own key, which is also what proves a compromise. */
+    /**
+     * Signs with the account, except for a key compromise, which the certificate's own key proves. That key signs for no
+     * other reason: Let's Encrypt would record a compromise all the same, and block the key.
+     */
     public void revoke(@Nullable AcmeAccount account, CertifiedKey pair, RevocationReason reason) {
-        boolean byAccount = account != null && reason != RevocationReason.KEY_COMPROMISE;
+        AcmeSession session = session();
+        boolean byOwnKey = reason == RevocationReason.KEY_COMPROMISE;
         try {
-            URI url = session().url(AcmeStep.REVOKE, Resource.REVOKE_CERT);
+            URI url = session.url(AcmeStep.REVOKE, Resource.REVOKE_CERT);
             JSONBuilder claims = new JSONBuilder()
                     .putBase64("certificate", pair.chain().get(0).getEncoded())
                     .put("reason", code(reason));
-            if (account != null && byAccount) {
-                session().post(AcmeStep.REVOKE, account, url, claims, reply -> reply);
+            if (byOwnKey) {
+                session.post(AcmeStep.REVOKE, Keys.pairOf(pair.privateKey()), url, claims, reply -> reply);
+            } else if (account != null) {
+                session.post(AcmeStep.REVOKE, account, url, claims, reply -> reply);
             } else {
-                session().post(AcmeStep.REVOKE, Keys.pairOf(pair.privateKey()), url, claims, reply -> reply);
+                throw onlyByOwnKey("the store does not have the account that ordered it");
             }
         } catch (CertificateEncodingException e) {
             throw new IllegalStateException(e);
         } catch (AcmeException e) {
-            if (byAccount && (e.kind() == Kind.ACCOUNT_GONE || e.type().equals("unauthorized"))) {
-                revoke(null, pair, reason);
-            } else if (!e.type().equals("alreadyRevoked")) {
+            if (!byOwnKey && (e.kind() == Kind.ACCOUNT_GONE || e.type().equals("unauthorized"))) {
+                throw onlyByOwnKey("the CA does not let the account " + account + " revoke it (" + e.type() + ")");
+            }
+            if (!e.type().equals("alreadyRevoked")) {
                 throw e;
             }
         }
+    }
+
+    private static AcmeException onlyByOwnKey(String cause) {
+        return new AcmeException(
+                Kind.REJECTED,
+                AcmeStep.REVOKE.failed() + cause + ". Revoke with KEY_COMPROMISE, which signs with the certificate's"
+                        + " own key and is published as a compromise, or force a renewal and let this one expire.");
     }
 
     private static int code(RevocationReason reason) {

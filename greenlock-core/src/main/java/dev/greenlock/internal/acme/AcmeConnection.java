@@ -4,6 +4,7 @@ import static java.net.HttpURLConnection.HTTP_MULT_CHOICE;
 import static java.net.HttpURLConnection.HTTP_UNAVAILABLE;
 
 import dev.greenlock.internal.acme.AcmeException.Fault;
+import dev.greenlock.internal.acme.AcmeException.Kind;
 import dev.greenlock.internal.acme.DirectoryCache.Listing;
 import dev.greenlock.internal.acme.http.AcmeResponse;
 import dev.greenlock.internal.acme.http.HttpTransport;
@@ -86,7 +87,7 @@ final class AcmeConnection implements AutoCloseable {
     private void refresh() {
         RequestPriority priority = RequestPriority.background(now());
         Listing listing = directory(priority, WARM_DIRECTORY_AGE);
-        if (!nonces.hasOneNewerThan(KeepAlive.IDLE)) {
+        if (!nonces.receivedOneWithin(KeepAlive.IDLE)) {
             nonces.add(fetchNonce(listing, priority));
         }
     }
@@ -121,6 +122,9 @@ final class AcmeConnection implements AutoCloseable {
             throw problems.unreachable(step, e).unsent();
         } catch (AcmeException e) {
             throw e.unsent();
+        } catch (IllegalArgumentException e) {
+            throw new AcmeException(Kind.REJECTED, step.failed() + "its key cannot sign (" + Printable.cause(e) + "). ACME takes RSA and ECDSA keys.")
+                    .unsent();
         }
         return send(step, permit, request, reader);
     }

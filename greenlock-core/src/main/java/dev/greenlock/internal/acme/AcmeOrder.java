@@ -168,7 +168,7 @@ final class AcmeOrder {
         while (state.status() == Status.PROCESSING) {
             backoff.holdFor(state.retryAfter());
             backoff.await();
-            state = session.post(AcmeStep.ORDER, account, order.url(), null, reply -> read(order.url(), reply));
+            state = session.post(AcmeStep.ORDER_STATUS, account, order.url(), null, reply -> read(order.url(), reply));
         }
     }
 

@@ -19,6 +19,7 @@ import java.security.cert.CertificateException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.shredzone.acme4j.Problem;
@@ -66,18 +67,30 @@ final class AcmeProblems {
         String type = problem == null ? "" : type(problem);
         String said = problem == null ? "the CA answered HTTP " + status + "." : said(problem);
         Kind kind = kind(step, status, type, said);
-        String cause = kind == Kind.ACCOUNT_GONE
-                ? "accountDoesNotExist"
-                : isLost(step, status, type) ? "serverInternal" : cause(problem, status);
+        String cause = isLost(step, status, type) ? "serverInternal" : cause(problem, status);
+        if (kind == Kind.ACCOUNT_GONE) {
+            cause = step == AcmeStep.KEY_CHANGE ? "unauthorized" : "accountDoesNotExist";
+        } else if (kind == Kind.UNAVAILABLE && (status == TOO_MANY_REQUESTS || cause.equals("rateLimited"))) {
+            cause = "tooManyRequests";
+        }
+        String message = step.failed() + said + " " + remedy(step, cause, said, problem);
+        return new AcmeException(kind, message, status, type, retryAfter, List.of())
+                .as(fault(step, status, type, kind, retryAfter != null));
+    }
+
+    private String remedy(AcmeStep step, String cause, String said, @Nullable Problem problem) {
+        Optional<String> unpause = Optional.ofNullable(problem).flatMap(ProblemDocuments::unpauseLink);
+        if (unpause.isPresent()) {
+            return remedies.forPausedAccount(unpause.get());
+        }
+        if (step == AcmeStep.ACCOUNT && said.contains("at least one contact")) {
+            return "Set greenlock.email.";
+        }
         // CAs differ in the type that they give a wrong binding.
         boolean binding = step == AcmeStep.ACCOUNT
                 && ca.eabKeyId() != null
                 && (cause.equals("malformed") || cause.equals("unauthorized"));
-        String remedy = step == AcmeStep.ACCOUNT && said.contains("at least one contact")
-                ? "Set greenlock.email."
-                : remedies.forProblem(binding ? "externalAccountRequired" : cause);
-        return new AcmeException(kind, step.failed() + said + " " + remedy, status, type, retryAfter, List.of())
-                .as(fault(step, status, type, kind, retryAfter != null));
+        return remedies.forProblem(binding ? "externalAccountRequired" : cause);
     }
 
     private static Fault fault(AcmeStep step, int status, String type, Kind kind, boolean saysWhen) {
@@ -102,9 +115,7 @@ final class AcmeProblems {
     /** A compound problem is best explained by its first part. */
     private static String cause(@Nullable Problem problem, int status) {
         if (problem == null) {
-            return status == TOO_MANY_REQUESTS
-                    ? "tooManyRequests"
-                    : status >= SERVER_ERROR ? "serverInternal" : "notAcme";
+            return status >= SERVER_ERROR ? "serverInternal" : "notAcme";
         }
         return type(
                 problem.getSubProblems().isEmpty()
@@ -115,9 +126,9 @@ final class AcmeProblems {
     private static Kind kind(AcmeStep step, int status, String type, String said) {
         // A 503 of this type means that the whole CA is overloaded, and a 429 with no type limits requests.
         if (!type.isEmpty() && (status == TOO_MANY_REQUESTS || (type.equals("rateLimited") && status < SERVER_ERROR))) {
-            return step == AcmeStep.ACCOUNT || step == AcmeStep.ORDER || step == AcmeStep.FINALIZE
-                    ? Kind.RATE_LIMITED
-                    : Kind.UNAVAILABLE;
+            boolean counted = step == AcmeStep.ACCOUNT || step == AcmeStep.ORDER || step == AcmeStep.FINALIZE;
+            // Let's Encrypt's load balancer has sent its limit on requests as such a problem too.
+            return counted && !said.contains("Service busy") ? Kind.RATE_LIMITED : Kind.UNAVAILABLE;
         }
         if (status >= SERVER_ERROR
                 || type.isEmpty()
@@ -135,7 +146,7 @@ final class AcmeProblems {
     private static boolean isLost(AcmeStep step, int status, String type) {
         return status == NOT_FOUND
                 && !type.equals("accountDoesNotExist")
-                && (step == AcmeStep.AUTHORIZATION || step == AcmeStep.FINALIZE || step == AcmeStep.DOWNLOAD);
+                && (step == AcmeStep.AUTHORIZATION || step == AcmeStep.FINALIZE || step == AcmeStep.ORDER_STATUS || step == AcmeStep.DOWNLOAD);
     }
 
     /** The CA tried a challenge and failed it. */

@@ -10,6 +10,7 @@ enum AcmeStep {
     ORDER("placing the order"),
     AUTHORIZATION("following the validation"),
     FINALIZE("finalizing the order"),
+    ORDER_STATUS("following the order"),
     DOWNLOAD("downloading the certificate"),
     RENEWAL_INFO("asking when to renew"),
     REVOKE("revoking the certificate");

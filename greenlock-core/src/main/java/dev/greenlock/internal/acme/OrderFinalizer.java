@@ -31,8 +31,8 @@ final class OrderFinalizer {
 
     /** Whether the CA has taken a request to finalize, or may have since the last look at the order. */
     private boolean mayBeIssued;
-    /** Whether such a request may still be on its way, so that an order that looks ready proves nothing. */
-    private boolean mayYetArrive;
+    /** Whether an order that looks ready proves nothing, as when such a request may still be on its way. */
+    private boolean looksMayMislead;
 
     private boolean lookFirst;
 
@@ -94,7 +94,7 @@ final class OrderFinalizer {
         try {
             return session.retrying(STEP, () -> attempt(finalizeUrl, csr));
         } catch (AcmeException e) {
-            if (mayBeIssued && session.stillAskedBy(e).isZero()) {
+            if (mayBeIssued && e.fault() != Fault.TIMEOUT && session.stillAskedBy(e).isZero()) {
                 // The last try may have gone through, or be refused only because an earlier one did.
                 State state = lastLook(e);
                 if (state.isFinalized() || state.status() == Status.INVALID) {
@@ -118,18 +118,14 @@ final class OrderFinalizer {
         try {
             return request(finalizeUrl, csr);
         } catch (AcmeException e) {
-            if (e.type().equals("orderNotReady")) {
-                // Not ready yet, or no longer: only the order can tell.
+            // Not ready yet, or no longer: only the order can tell, and a replica that lags shows it as ready.
+            boolean notReady = e.type().equals("orderNotReady");
+            if (notReady || e.mayHaveTakenEffect()) {
                 lookFirst = true;
                 mayBeIssued = true;
-                throw e.as(Fault.PASSING);
+                looksMayMislead |= notReady || !e.isCasOwnAnswer();
             }
-            if (e.mayHaveTakenEffect()) {
-                lookFirst = true;
-                mayBeIssued = true;
-                mayYetArrive |= !e.isCasOwnAnswer();
-            }
-            throw e;
+            throw notReady ? e.as(Fault.PASSING) : e;
         }
     }
 
@@ -145,7 +141,7 @@ final class OrderFinalizer {
         PollBackoff backoff = new PollBackoff(session.connection(), STEP, PROCESSING_LIMIT);
         State state = submitted;
         // The CA has taken the request, so an order that looks ready comes from a replica that lags.
-        mayYetArrive = true;
+        looksMayMislead = true;
         while (state.status() != Status.VALID && state.status() != Status.INVALID) {
             mayBeIssued = true;
             backoff.holdFor(state.retryAfter());
@@ -177,9 +173,10 @@ final class OrderFinalizer {
     }
 
     private State request(URI url, @Nullable JSONBuilder csr) {
+        AcmeStep step = csr == null ? AcmeStep.ORDER_STATUS : STEP;
         State state = session.postOnce(
-                STEP, account, url, csr, reply -> State.of(STEP, order.url(), reply, session.problems()));
-        mayBeIssued = state.isFinalized() || (mayYetArrive && state.status() != Status.INVALID);
+                step, account, url, csr, reply -> State.of(STEP, order.url(), reply, session.problems()));
+        mayBeIssued = state.isFinalized() || (looksMayMislead && state.status() != Status.INVALID);
         return state;
     }
 

@@ -39,7 +39,7 @@ class AcmeProblemsIT extends WithLocalCa {
             400 | malformed               | REJECTED     | fallbacks[0] settings
             403 | orderNotReady           | REJECTED     | status page
             429 | rateLimited             | RATE_LIMITED | staging
-            503 | rateLimited             | UNAVAILABLE  | staging
+            503 | rateLimited             | UNAVAILABLE  | slowed down
             400 | rejectedIdentifier      | REJECTED     | Take the name out
             500 | serverInternal          | UNAVAILABLE  | status page
             400 | tls                     | REJECTED     | open ports
@@ -105,6 +105,25 @@ class AcmeProblemsIT extends WithLocalCa {
 
         assertThat(refuse(Kind.RATE_LIMITED, ProblemReply.of(429, "rateLimited", name + " is paused. Visit: " + link)))
                 .hasMessageContainingAll(name, link);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"20", "200"})
+    void pausedAccountIsToldToOpenTheWholeLinkAndNotToWait(int size) {
+        String link = "https://ca.test/sfe/v1/unpause?jwt=eyJhbGciOiJIUzI1NiJ9." + "cGF5bG9hZA".repeat(size) + "." + THUMBPRINT;
+        String detail = "Your account is temporarily prevented from requesting certificates for a.test and possibly"
+                + " others. Please visit: " + link;
+
+        assertThat(refuse(Kind.RATE_LIMITED, ProblemReply.of(429, "rateLimited", detail)))
+                .hasMessageContainingAll("a.test", "Open " + link + " ")
+                .hasMessageNotContaining("Wait for");
+    }
+
+    @Test
+    void limitOnRequestsThatComesAsAProblemIsNoRefusalOfTheSite() {
+        ProblemReply busy = ProblemReply.of(429, "rateLimited", "Service busy; retry later.");
+
+        assertThat(refuse(Kind.UNAVAILABLE, busy.retryAfter(Duration.ofHours(1)))).hasMessageContaining("slowed down");
     }
 
     @Test

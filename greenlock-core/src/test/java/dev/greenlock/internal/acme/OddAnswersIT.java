@@ -155,6 +155,16 @@ class OddAnswersIT {
     }
 
     @Test
+    void challengeThatIsValidAtOnceIsNotPolled() {
+        ca.on("/new", orderThatIs("pending"));
+        ca.on("/authz", authorization("pending", ""));
+        ca.on("/challenge", ca.json(200, "{'status': 'valid'}"));
+
+        assertThat(order(NO_ANSWER).chain()).containsExactly(ca.certificate);
+        assertThat(ca.requests).containsOnlyOnce("/authz");
+    }
+
+    @Test
     void validationLeftPendingForADayHasFailedAndHoldsNothing() {
         String error = ", 'error': {'type': '" + ERROR + "connection', 'detail': 'timed out'}";
         ca.on("/new", orderThatIs("pending"));

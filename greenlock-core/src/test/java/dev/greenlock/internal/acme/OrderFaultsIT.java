@@ -86,7 +86,7 @@ class OrderFaultsIT extends WithLocalCa {
         long before = count(RequestKind.FINALIZE);
         OrderListener listener = new OrderFixtures.Steps() {
             @Override
-            public void beforeFinalize() {
+            public void beforeFinalize(PendingOrder order) {
                 throw stop;
             }
         };

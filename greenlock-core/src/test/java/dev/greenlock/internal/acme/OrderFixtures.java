@@ -50,6 +50,8 @@ final class OrderFixtures {
     static class Steps implements OrderListener {
 
         final List<String> seen = new CopyOnWriteArrayList<>();
+        volatile PendingOrder pending;
+        volatile int notIssued;
 
         @Override
         public void beforeValidation(List<String> names) {
@@ -57,8 +59,14 @@ final class OrderFixtures {
         }
 
         @Override
-        public void beforeFinalize() {
+        public void beforeFinalize(PendingOrder order) {
             seen.add("finalize");
+            pending = order;
+        }
+
+        @Override
+        public void notIssued() {
+            notIssued = notIssued + 1;
         }
     }
 }

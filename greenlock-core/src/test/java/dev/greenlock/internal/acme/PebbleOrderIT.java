@@ -44,10 +44,13 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 
 /** Against a Pebble that rejects half the nonces throughout. */
 class PebbleOrderIT {
@@ -183,7 +186,8 @@ class PebbleOrderIT {
     }
 
     @Test
-    void preferredChainIsChosenByItsRootsCommonName() throws Exception {
+    @ExtendWith(OutputCaptureExtension.class)
+    void preferredChainIsChosenByItsRootsCommonNameOrMissedWithOneWarning(CapturedOutput log) throws Exception {
         X509Certificate root = pebble.root(2);
         String name = root.getSubjectX500Principal().getName().replace("CN=", "");
         try (AcmeClient choosy = client(pebble, null, name);
@@ -194,20 +198,28 @@ class PebbleOrderIT {
             assertThat(top(unlucky.order(account, request(site.solver(HTTP_01), "chain.test")))
                             .getIssuerX500Principal())
                     .isEqualTo(pebble.root().getSubjectX500Principal());
+            unlucky.order(account, request(site.solver(HTTP_01), "chain.test"));
+
+            assertThat(log.getAll().lines().filter(line -> line.contains(PROPERTY + ".preferred-chain")))
+                    .singleElement()
+                    .asString()
+                    .contains("No Such Root", name);
         }
     }
 
     @Test
-    void certificateIsRevokedByItsAccountAStrangerOrNoneAndAgainWithoutError() {
-        for (AcmeAccount by : new AcmeAccount[] {account, client.register(keys(), null), null}) {
-            CertifiedKey pair = order("revoked.test");
-            assertThat(pebble.status(pair.chain().get(0))).contains("Valid");
-
-            client.revoke(by, pair, RevocationReason.SUPERSEDED);
-            client.revoke(by, pair, RevocationReason.SUPERSEDED);
-
-            assertThat(pebble.status(pair.chain().get(0))).contains("Revoked");
+    void certificateIsRevokedByItsAccountAloneAndAgainWithoutError() {
+        CertifiedKey pair = order("revoked.test");
+        for (AcmeAccount by : new AcmeAccount[] {client.register(keys(), null), null}) {
+            assertThat(failure(Kind.REJECTED, () -> client.revoke(by, pair, RevocationReason.SUPERSEDED)))
+                    .hasMessageContaining("KEY_COMPROMISE");
         }
+        assertThat(pebble.status(pair.chain().get(0))).contains("Valid");
+
+        client.revoke(account, pair, RevocationReason.SUPERSEDED);
+        client.revoke(account, pair, RevocationReason.SUPERSEDED);
+
+        assertThat(pebble.status(pair.chain().get(0))).contains("Revoked");
     }
 
     @Test

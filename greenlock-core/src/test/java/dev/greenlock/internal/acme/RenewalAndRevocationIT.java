@@ -97,13 +97,17 @@ class RenewalAndRevocationIT extends WithLocalCa {
     }
 
     @Test
-    void certificateOfAForgottenAccountIsRevokedWithItsOwnKey() {
+    void certificatesOwnKeySignsOnlyForAKeyCompromise() {
         CertifiedKey pair = order("a.test");
         ca.faults().forgetAccounts();
 
-        client.revoke(account, pair, RevocationReason.SUPERSEDED);
+        assertThat(failure(Kind.REJECTED, () -> client.revoke(account, pair, RevocationReason.SUPERSEDED)))
+                .hasMessageContaining("KEY_COMPROMISE")
+                .hasMessageNotContaining("A new account");
+        assertThat(ca.revocations()).doesNotContainKey(leaf(pair));
 
-        assertThat(ca.revocations()).containsKey(leaf(pair));
+        client.revoke(account, pair, RevocationReason.KEY_COMPROMISE);
+        assertThat(ca.revocations()).containsEntry(leaf(pair), CRLReason.KEY_COMPROMISE);
     }
 
     private PlacedOrder renew(String name, X509Certificate old) {

@@ -21,6 +21,7 @@ public final class NoncePool {
     private final Clock clock;
     private final Deque<Nonce> spare = new ArrayDeque<>();
     private final Deque<Long> fetches = new ArrayDeque<>();
+    private Instant lastAdded = Instant.EPOCH;
 
     public NoncePool(int fetchesPerHalfSecond, Clock clock) {
         this.fetchesPerHalfSecond = fetchesPerHalfSecond;
@@ -32,14 +33,15 @@ public final class NoncePool {
             if (spare.size() == SPARE) {
                 spare.removeFirst();
             }
-            spare.addLast(new Nonce(nonce, clock.instant()));
+            lastAdded = clock.instant();
+            spare.addLast(new Nonce(nonce, lastAdded));
             notifyAll();
         }
     }
 
     /** Null if the caller is to fetch one. While the CA would refuse that, it waits for one that an answer brings. */
     public synchronized @Nullable String take() throws HttpTransport.Abandoned {
-        while (!hasOneNewerThan(STALE)) {
+        while (spare.isEmpty() || !isWithin(STALE, spare.getLast().since())) {
             long now = System.nanoTime();
             fetches.removeIf(time -> now - time >= HALF_SECOND);
             if (fetches.size() < fetchesPerHalfSecond) {
@@ -56,9 +58,12 @@ public final class NoncePool {
         return spare.removeLast().value();
     }
 
-    public synchronized boolean hasOneNewerThan(Duration age) {
-        Nonce newest = spare.peekLast();
-        return newest != null
-                && Duration.between(newest.since(), clock.instant()).abs().compareTo(age) < 0;
+    /** It may be in use by now, and then its answer brings the next. */
+    public synchronized boolean receivedOneWithin(Duration age) {
+        return isWithin(age, lastAdded);
+    }
+
+    private boolean isWithin(Duration age, Instant time) {
+        return Duration.between(time, clock.instant()).abs().compareTo(age) < 0;
     }
 }

@@ -92,7 +92,7 @@ public final class RequestPacer implements AutoCloseable {
         notifyAll();
     }
 
-    /** The CA had too many requests. One round of refusals halves the rate at most. */
+    /** The CA had too many requests. What it has not refused in the last second is what it takes. */
     public synchronized void refused(Permit permit) {
         release(permit);
         int least = Math.max(SLOWEST, Math.min(AFTER_LONE_REFUSAL, permit.rateThen / 2));

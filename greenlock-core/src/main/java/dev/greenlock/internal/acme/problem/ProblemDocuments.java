@@ -7,6 +7,7 @@ import java.net.URI;
 import java.net.URL;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.shredzone.acme4j.Problem;
@@ -23,6 +24,9 @@ public final class ProblemDocuments {
      */
     private static final Pattern SECRET = Pattern.compile("(?<=acme-challenge/)[\\w-]+"
             + "|(?<![\\w.-])(?:[\\w-]{16,}+\\.[\\w-]{43}|[\\w-]{43,64})(?![\\w-]|\\.[\\w-])");
+
+    /** Let's Encrypt's holds a JWT that lists names, and so can be longer than we quote of a detail. */
+    private static final Pattern UNPAUSE_LINK = Pattern.compile("https?://[\\w.:/-]{1,200}/unpause\\b[\\w.?=&%/-]{0,8000}");
 
     private ProblemDocuments() {}
 
@@ -53,6 +57,12 @@ public final class ProblemDocuments {
         }
     }
 
+    public static Optional<String> unpauseLink(Problem problem) {
+        return problem.getDetail()
+                .flatMap(detail -> UNPAUSE_LINK.matcher(detail).results().findFirst())
+                .map(MatchResult::group);
+    }
+
     public static String withoutSecrets(String text) {
         return SECRET.matcher(text).replaceAll("<token>");
     }
@@ -69,6 +79,8 @@ public final class ProblemDocuments {
                 .collect(Collectors.joining());
         String where = problem.getInstance().map(url -> " See " + url).orElse("");
         String detail = problem.getDetail().or(problem::getTitle).orElse("no detail") + parts + where;
+        // The remedy gives that link, whole.
+        detail = UNPAUSE_LINK.matcher(detail).replaceAll("<link>");
         return "the CA says \"" + Printable.line(withoutSecrets(detail)) + "\" (" + type(problem) + ").";
     }
 

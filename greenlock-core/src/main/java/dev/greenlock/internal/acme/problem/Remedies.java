@@ -36,6 +36,11 @@ public record Remedies(String property) {
         };
     }
 
+    public String forPausedAccount(String link) {
+        return "The account is paused for these names, and waiting does not help. Open " + link
+                + " in a browser, once whatever made their validations fail is fixed.";
+    }
+
     public String forProblem(String type) {
         return switch (type) {
             case "accountDoesNotExist" -> "A new account is registered in its place.";
