@@ -123,7 +123,10 @@ final class AcmeConnection implements AutoCloseable {
         } catch (AcmeException e) {
             throw e.unsent();
         } catch (IllegalArgumentException e) {
-            throw new AcmeException(Kind.REJECTED, step.failed() + "its key cannot sign (" + Printable.cause(e) + "). ACME takes RSA and ECDSA keys.")
+            throw new AcmeException(
+                            Kind.REJECTED,
+                            step.failed() + "its key cannot sign (" + Printable.cause(e)
+                                    + "). ACME takes RSA and ECDSA keys.")
                     .unsent();
         }
         return send(step, permit, request, reader);

@@ -146,7 +146,10 @@ final class AcmeProblems {
     private static boolean isLost(AcmeStep step, int status, String type) {
         return status == NOT_FOUND
                 && !type.equals("accountDoesNotExist")
-                && (step == AcmeStep.AUTHORIZATION || step == AcmeStep.FINALIZE || step == AcmeStep.ORDER_STATUS || step == AcmeStep.DOWNLOAD);
+                && (step == AcmeStep.AUTHORIZATION
+                        || step == AcmeStep.FINALIZE
+                        || step == AcmeStep.ORDER_STATUS
+                        || step == AcmeStep.DOWNLOAD);
     }
 
     /** The CA tried a challenge and failed it. */

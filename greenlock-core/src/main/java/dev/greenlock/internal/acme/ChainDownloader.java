@@ -41,7 +41,8 @@ final class ChainDownloader {
         List<String> offered = new ArrayList<>(List.of(rootOf(first.chain())));
         for (URI alternate : first.alternates()) {
             try {
-                List<X509Certificate> chain = fetch(session, account, alternate, order).chain();
+                List<X509Certificate> chain =
+                        fetch(session, account, alternate, order).chain();
                 if (preferred.equalsIgnoreCase(rootOf(chain))) {
                     return CertifiedKey.of(key, chain);
                 }
@@ -78,6 +79,8 @@ final class ChainDownloader {
         X500Name root = X500Name.getInstance(
                 chain.get(chain.size() - 1).getIssuerX500Principal().getEncoded());
         return Stream.of(root.getRDNs(BCStyle.CN))
-                .map(name -> name.getFirst().getValue().toString()).findFirst().orElseGet(root::toString);
+                .map(name -> name.getFirst().getValue().toString())
+                .findFirst()
+                .orElseGet(root::toString);
     }
 }

@@ -94,7 +94,9 @@ final class OrderFinalizer {
         try {
             return session.retrying(STEP, () -> attempt(finalizeUrl, csr));
         } catch (AcmeException e) {
-            if (mayBeIssued && e.fault() != Fault.TIMEOUT && session.stillAskedBy(e).isZero()) {
+            if (mayBeIssued
+                    && e.fault() != Fault.TIMEOUT
+                    && session.stillAskedBy(e).isZero()) {
                 // The last try may have gone through, or be refused only because an earlier one did.
                 State state = lastLook(e);
                 if (state.isFinalized() || state.status() == Status.INVALID) {

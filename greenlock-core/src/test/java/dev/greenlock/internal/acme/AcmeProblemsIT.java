@@ -110,7 +110,8 @@ class AcmeProblemsIT extends WithLocalCa {
     @ParameterizedTest
     @CsvSource({"20", "200"})
     void pausedAccountIsToldToOpenTheWholeLinkAndNotToWait(int size) {
-        String link = "https://ca.test/sfe/v1/unpause?jwt=eyJhbGciOiJIUzI1NiJ9." + "cGF5bG9hZA".repeat(size) + "." + THUMBPRINT;
+        String link = "https://ca.test/sfe/v1/unpause?jwt=eyJhbGciOiJIUzI1NiJ9." + "cGF5bG9hZA".repeat(size) + "."
+                + THUMBPRINT;
         String detail = "Your account is temporarily prevented from requesting certificates for a.test and possibly"
                 + " others. Please visit: " + link;
 
@@ -123,7 +124,8 @@ class AcmeProblemsIT extends WithLocalCa {
     void limitOnRequestsThatComesAsAProblemIsNoRefusalOfTheSite() {
         ProblemReply busy = ProblemReply.of(429, "rateLimited", "Service busy; retry later.");
 
-        assertThat(refuse(Kind.UNAVAILABLE, busy.retryAfter(Duration.ofHours(1)))).hasMessageContaining("slowed down");
+        assertThat(refuse(Kind.UNAVAILABLE, busy.retryAfter(Duration.ofHours(1))))
+                .hasMessageContaining("slowed down");
     }
 
     @Test

@@ -25,7 +25,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 class RetryIT extends WithPebble {
 
     @ParameterizedTest
-    @EnumSource(mode = EnumSource.Mode.EXCLUDE, names = {"ACCOUNT", "KEY_CHANGE", "REVOKE", "OTHER"})
+    @EnumSource(
+            mode = EnumSource.Mode.EXCLUDE,
+            names = {"ACCOUNT", "KEY_CHANGE", "REVOKE", "OTHER"})
     void everyStepOutlastsAGatewaysPageAndAnAnswerThatIsLost(AcmeEndpoint endpoint) {
         proxy.on(endpoint).once().errorPage(502);
         proxy.on(endpoint).once().afterPebbleActs().drop();

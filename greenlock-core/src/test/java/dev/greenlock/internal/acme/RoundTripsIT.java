@@ -13,7 +13,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.greenlock.CertifiedKey;
 import dev.greenlock.testing.AcmeEndpoint;
-import dev.greenlock.testing.Pebble;
 import dev.greenlock.testing.ProxiedRequest;
 import java.time.Duration;
 import java.util.List;
@@ -34,7 +33,8 @@ class RoundTripsIT extends WithPebble {
         proxy.roundTrip(Duration.ofMillis(100));
 
         // A busy machine can make Pebble miss a poll, so one order in five is enough.
-        List<AcmeEndpoint> needed = List.of(NEW_ORDER, AUTHORIZATION, CHALLENGE, AUTHORIZATION, FINALIZE, ORDER, CERTIFICATE);
+        List<AcmeEndpoint> needed =
+                List.of(NEW_ORDER, AUTHORIZATION, CHALLENGE, AUTHORIZATION, FINALIZE, ORDER, CERTIFICATE);
         List<AcmeEndpoint> made = List.of();
         for (int i = 0; i < 5 && !made.equals(needed); i++) {
             proxy.forgetRequests();
@@ -97,10 +97,11 @@ class RoundTripsIT extends WithPebble {
 
     /** The proxy notes an answer before the client has read it, hence the steadiness. */
     private void awaitRefresh() {
-        soon().during(Duration.ofMillis(600)).until(() -> proxy.requests().stream()
-                .filter(request -> request.status() / 100 == 2)
-                .map(ProxiedRequest::endpoint)
-                .toList()
-                .equals(List.of(DIRECTORY, NEW_NONCE)));
+        soon().during(Duration.ofMillis(600))
+                .until(() -> proxy.requests().stream()
+                        .filter(request -> request.status() / 100 == 2)
+                        .map(ProxiedRequest::endpoint)
+                        .toList()
+                        .equals(List.of(DIRECTORY, NEW_NONCE)));
     }
 }

@@ -85,7 +85,8 @@ class SlowIssuanceIT extends WithLocalCa {
         try (ScriptedCa scripted = new ScriptedCa("127.0.0.1");
                 AcmeClient collector = scripted.client(OrderFixtures.LONG)) {
             scripted.on("/order", scripted.json(200, "{'status': 'invalid'}"));
-            PendingOrder order = new PendingOrder(scripted.url("/order"), scripted.keys, List.of("a.test"), Instant.MAX);
+            PendingOrder order =
+                    new PendingOrder(scripted.url("/order"), scripted.keys, List.of("a.test"), Instant.MAX);
 
             assertThat(failure(Kind.UNAVAILABLE, () -> collector.collect(account, order, steps)))
                     .hasMessageContaining("the order is invalid");

@@ -72,13 +72,15 @@ abstract class WithPebble {
 
     AcmeClient newClient(Duration timeout) throws IOException {
         CaSettings settings = OrderFixtures.settings(
-                pebble.directory(), Pem.certificates(Files.readString(pebble.trustFile())).get(0));
+                pebble.directory(),
+                Pem.certificates(Files.readString(pebble.trustFile())).get(0));
         return new AcmeClient(settings, OrderFixtures.AGENT, timeout, clock);
     }
 
     /** For names that are new to the CA. */
     CertifiedKey order(int count) {
-        String[] fresh = Stream.generate(() -> "n" + names++ + ".test").limit(count).toArray(String[]::new);
+        String[] fresh =
+                Stream.generate(() -> "n" + names++ + ".test").limit(count).toArray(String[]::new);
         return client.order(account, request(site.solver(ChallengeType.HTTP_01), steps, fresh));
     }
 

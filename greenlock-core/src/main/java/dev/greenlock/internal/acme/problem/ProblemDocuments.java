@@ -26,7 +26,8 @@ public final class ProblemDocuments {
             + "|(?<![\\w.-])(?:[\\w-]{16,}+\\.[\\w-]{43}|[\\w-]{43,64})(?![\\w-]|\\.[\\w-])");
 
     /** Let's Encrypt's holds a JWT that lists names, and so can be longer than we quote of a detail. */
-    private static final Pattern UNPAUSE_LINK = Pattern.compile("https?://[\\w.:/-]{1,200}/unpause\\b[\\w.?=&%/-]{0,8000}");
+    private static final Pattern UNPAUSE_LINK =
+            Pattern.compile("https?://[\\w.:/-]{1,200}/unpause\\b[\\w.?=&%/-]{0,8000}");
 
     private ProblemDocuments() {}
 

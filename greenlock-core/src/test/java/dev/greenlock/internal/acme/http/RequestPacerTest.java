@@ -27,7 +27,9 @@ class RequestPacerTest {
     @ParameterizedTest
     @CsvSource({"acme-v02.api.letsencrypt.org, 125", "ACME.zerossl.com, 7", "ca.test, 2147483647"})
     void theRateStartsAsPublished(String host, int rate) {
-        assertThat(new RequestPacer(PublishedRate.of(URI.create("https://" + host)).requests(), clock).rate())
+        assertThat(new RequestPacer(
+                                PublishedRate.of(URI.create("https://" + host)).requests(), clock)
+                        .rate())
                 .isEqualTo(rate);
     }
 
