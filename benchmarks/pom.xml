@@ -54,7 +54,6 @@
               </compileSourceRoots>
               <includes>
                 <include>**/benchmarks/**/*.java</include>
-                <include>**/SeededStore.java</include>
                 <include>**/testing/AcmeEndpoint.java</include>
                 <include>**/testing/FaultProxy.java</include>
                 <include>**/testing/Prox*.java</include>

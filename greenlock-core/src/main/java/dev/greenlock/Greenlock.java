@@ -34,7 +34,7 @@ public interface Greenlock {
     /**
      * Stops serving and renewing the added or on-demand site that has this name. The certificate is not revoked, and
      * stays in the store so that bringing the site back costs no order. The approver decides the name from now on.
-     * An on-demand site that this instance has not loaded is found by its first name only.
+     *
      *
      * @return whether there was such a site; false for a name under the approver's wildcard, which is only put to the
      *     approver again, since its certificate serves other names too

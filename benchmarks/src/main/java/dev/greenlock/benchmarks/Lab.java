@@ -3,7 +3,6 @@ package dev.greenlock.benchmarks;
 import dev.greenlock.CertifiedKey;
 import dev.greenlock.benchmarks.app.GreenlockApp;
 import dev.greenlock.benchmarks.app.StockApp;
-import dev.greenlock.internal.lifecycle.SeededStore;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.BindException;

@@ -1,7 +1,6 @@
 package dev.greenlock.benchmarks;
 
 import dev.greenlock.benchmarks.Table.Figure;
-import dev.greenlock.internal.lifecycle.SeededStore;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;

@@ -167,4 +167,14 @@ class ChangesIT extends SharedStoreFlow {
                 .noneMatch(call -> call.matches("list (|127[^/]*/|.*/certificates/)"))
                 .noneMatch(call -> call.contains("shop-unvisited"));
     }
+
+    @Test
+    void aSiteThatAnotherInstanceHasJustAddedIsRemovedByItsSecondName() {
+        join(writer.greenlock().add(Site.of("added.test", "www.added.test")));
+
+        assertThat(reader.greenlock().remove("www.added.test")).isTrue();
+
+        check(writer);
+        soon().until(() -> inMemory(writer, "added.test") == null);
+    }
 }

@@ -10,7 +10,7 @@ import dev.greenlock.CertifiedKey;
 import dev.greenlock.RenewalQuery;
 import dev.greenlock.RenewalResult;
 import dev.greenlock.internal.lifecycle.CertificateManager;
-import dev.greenlock.internal.lifecycle.ServerCertificates;
+import dev.greenlock.internal.lifecycle.handshake.ServerCertificates;
 import dev.greenlock.localca.LocalCa;
 import dev.greenlock.spi.CertificateStore;
 import dev.greenlock.testing.MovableClock;

@@ -17,7 +17,7 @@ import dev.greenlock.internal.dns.dns01.Dns01Publisher;
 import dev.greenlock.internal.dns.lookup.DnsResolver;
 import dev.greenlock.internal.dns.provider.DnsProviders;
 import dev.greenlock.internal.lifecycle.CertificateManager;
-import dev.greenlock.internal.lifecycle.LifecycleSettings;
+import dev.greenlock.internal.lifecycle.model.LifecycleSettings;
 import dev.greenlock.internal.pem.Pem;
 import dev.greenlock.internal.store.Stores;
 import dev.greenlock.internal.store.file.FileStore;
@@ -61,7 +61,7 @@ public final class VictimMain {
         int port = Integer.parseInt(arguments[3]);
         CertificateManager manager = new CertificateManager(
                 settings(URI.create(arguments[1]), Path.of(arguments[2])),
-                new CertificateManager.Outside(
+                new CertificateManager.Dependencies(
                         stores,
                         challenges,
                         providers,

@@ -2,7 +2,7 @@ package dev.greenlock.internal.http;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.greenlock.internal.lifecycle.ServerCertificates;
+import dev.greenlock.internal.lifecycle.handshake.ServerCertificates;
 import dev.greenlock.internal.name.Names;
 import dev.greenlock.internal.support.ConnectionLimit;
 import java.time.Duration;

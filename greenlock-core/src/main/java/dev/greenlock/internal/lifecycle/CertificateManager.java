@@ -8,10 +8,51 @@ import dev.greenlock.SiteStatus.Origin;
 import dev.greenlock.internal.challenge.ChallengeService;
 import dev.greenlock.internal.diagnosis.Diagnoser;
 import dev.greenlock.internal.dns.provider.DnsProviders;
+import dev.greenlock.internal.lifecycle.admin.DefaultGreenlock;
+import dev.greenlock.internal.lifecycle.admin.DiagnosisService;
+import dev.greenlock.internal.lifecycle.admin.ImportService;
+import dev.greenlock.internal.lifecycle.admin.ManualRenewals;
+import dev.greenlock.internal.lifecycle.admin.MonitoringView;
+import dev.greenlock.internal.lifecycle.admin.SiteEditor;
+import dev.greenlock.internal.lifecycle.admin.SiteSources;
+import dev.greenlock.internal.lifecycle.admin.SiteStatusReader;
+import dev.greenlock.internal.lifecycle.ca.AriCache;
+import dev.greenlock.internal.lifecycle.ca.CertificateAuthority;
+import dev.greenlock.internal.lifecycle.certificate.AliasIndex;
+import dev.greenlock.internal.lifecycle.certificate.CertificateCache;
+import dev.greenlock.internal.lifecycle.certificate.CertificateRepository;
+import dev.greenlock.internal.lifecycle.certificate.ExpiryMonitor;
+import dev.greenlock.internal.lifecycle.certificate.RenewalPolicy;
+import dev.greenlock.internal.lifecycle.certificate.SiteFinder;
+import dev.greenlock.internal.lifecycle.handshake.CertificateResolver;
+import dev.greenlock.internal.lifecycle.handshake.ServerCertificates;
+import dev.greenlock.internal.lifecycle.model.Instance;
+import dev.greenlock.internal.lifecycle.model.LifecycleSettings;
+import dev.greenlock.internal.lifecycle.order.AcmeIssuer;
+import dev.greenlock.internal.lifecycle.order.OrderCoordinator;
+import dev.greenlock.internal.lifecycle.order.Preflight;
+import dev.greenlock.internal.lifecycle.order.RetryTracker;
+import dev.greenlock.internal.lifecycle.renewal.ClusterSync;
+import dev.greenlock.internal.lifecycle.renewal.RenewalApproval;
+import dev.greenlock.internal.lifecycle.renewal.RenewalPlanner;
+import dev.greenlock.internal.lifecycle.renewal.RenewalQueue;
+import dev.greenlock.internal.lifecycle.renewal.RenewalScheduler;
+import dev.greenlock.internal.lifecycle.renewal.RenewalService;
+import dev.greenlock.internal.lifecycle.renewal.SiteCleanup;
+import dev.greenlock.internal.lifecycle.runtime.ChangeFeed;
+import dev.greenlock.internal.lifecycle.runtime.EventReporter;
+import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
+import dev.greenlock.internal.lifecycle.site.AddedSiteRepository;
+import dev.greenlock.internal.lifecycle.site.ApprovalService;
+import dev.greenlock.internal.lifecycle.site.SiteRegistry;
+import dev.greenlock.internal.lifecycle.site.SiteRules;
 import dev.greenlock.internal.store.Stores;
+import dev.greenlock.internal.store.record.Records;
 import dev.greenlock.internal.store.record.StoreKeys;
+import java.net.URI;
 import java.time.Clock;
 import java.util.List;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -24,7 +65,7 @@ public final class CertificateManager implements AutoCloseable {
     private static final long PRELOAD_SECONDS = 5;
 
     /** The outside things that the lifecycle works with. */
-    public record Outside(
+    public record Dependencies(
             Stores stores,
             ChallengeService challenges,
             DnsProviders dnsProviders,
@@ -33,12 +74,13 @@ public final class CertificateManager implements AutoCloseable {
             Consumer<GreenlockEvent> events,
             Clock clock) {}
 
-    private final Context context;
     private final List<CertificateAuthority> authorities;
-    private final CompletableFuture<Boolean> open;
+    private final WorkerPools workers = new WorkerPools();
+    private final EventReporter reporter;
     private final SiteRegistry sites = new SiteRegistry();
     private final CertificateRepository certificates;
     private final ExpiryMonitor expiries;
+    private final OrderCoordinator orders;
     private final RenewalScheduler scheduler;
     private final CertificateResolver resolver;
     private final SiteSources sources;
@@ -46,63 +88,74 @@ public final class CertificateManager implements AutoCloseable {
     private final MonitoringView monitoring;
     private final Greenlock greenlock;
 
-    public CertificateManager(LifecycleSettings settings, Outside outside) {
-        Clock clock = outside.clock();
-        Stores stores = outside.stores();
-        EventReporter reporter = new EventReporter(outside.events(), clock);
-        UsageCounter ledger = new UsageCounter(stores.main(), clock);
-        authorities = settings.authorities().stream()
-                .map(ca -> CertificateAuthority.of(ca, settings.userAgent(), stores.main(), ledger, clock))
-                .toList();
-        CertificateAuthority primary = authorities.get(0);
+    public CertificateManager(LifecycleSettings settings, Dependencies dependencies) {
+        Clock clock = dependencies.clock();
+        Stores stores = dependencies.stores();
+        Records records = stores.main();
         Instance instance = new Instance(UUID.randomUUID().toString(), clock.instant());
-        context = new Context(
-                stores, StoreKeys.folder(primary.directory()) + "/", new WorkerPools(), reporter, clock, instance);
-        open = context.workers().track();
+        reporter = new EventReporter(dependencies.events(), clock);
         stores.onDamage(reporter::damaged);
 
-        SiteRules rules = new SiteRules(settings, outside.dnsProviders(), stores);
-        RenewalPolicy policy = new RenewalPolicy(
-                settings.renewal(),
-                authorities.stream().map(CertificateAuthority::directory).collect(Collectors.toSet()),
-                instance);
-        ChangeFeed changes = new ChangeFeed(context);
-        RenewalQueue queue = new RenewalQueue(context);
-        RetryTracker retries = new RetryTracker(context);
-        AriCache ariCache = new AriCache(context, authorities);
-        CertificateCache cache =
-                new CertificateCache(sites, reporter, settings.onDemand().cacheSize());
-        certificates = new CertificateRepository(context, sites, cache, policy, changes);
-        expiries = new ExpiryMonitor(context, cache);
-        AddedSiteRepository added = new AddedSiteRepository(stores.main(), sites, rules, cache, reporter);
-        SiteStatusReader catalog =
-                new SiteStatusReader(context, sites, added, cache, certificates, policy, ariCache, retries);
+        authorities = settings.authorities().stream()
+                .map(ca -> CertificateAuthority.of(ca, settings.userAgent(), records, clock))
+                .toList();
+        CertificateAuthority primary = authorities.get(0);
+        // What is kept about a site is filed under the configured CA, whichever CA issued its certificate.
+        String folder = StoreKeys.folder(primary.directory()) + "/";
+        ChangeFeed changes = new ChangeFeed(records, folder, reporter);
+        AriCache ariCache = new AriCache(records, folder, authorities, workers, clock);
 
-        ApprovalService approvals = new ApprovalService(context, outside.approver(), sites, rules, settings.onDemand());
-        Preflight preflight = new Preflight(context, outside.diagnoser(), settings.preflight());
-        AcmeIssuer issuer = new AcmeIssuer(context, authorities, ledger, outside.challenges(), preflight);
-        OrderCoordinator orders =
-                new OrderCoordinator(context, certificates, policy, rules, retries, ariCache, issuer, open);
-        SiteCleanup cleanup = new SiteCleanup(context, retries, ledger, authorities);
-        RenewalApproval renewalApproval = new RenewalApproval(context.workers(), approvals, catalog);
-        RenewalService renewals = new RenewalService(
-                context,
-                certificates,
+        SiteRules rules = new SiteRules(settings, dependencies.dnsProviders(), stores);
+        var addedSites = new AddedSiteRepository(records, sites, rules, reporter);
+        var approvals = new ApprovalService(
+                dependencies.approver(), sites, rules, settings.onDemand(), workers, reporter, clock);
+
+        Set<URI> directories =
+                authorities.stream().map(CertificateAuthority::directory).collect(Collectors.toSet());
+        var policy = new RenewalPolicy(
+                settings.renewal(),
+                directories,
+                instance,
+                stored -> ariCache.cached(stored).window(),
+                clock);
+        var cache = new CertificateCache(sites, reporter, settings.onDemand().cacheSize());
+        var aliases = new AliasIndex(records, folder);
+        certificates =
+                new CertificateRepository(stores, folder, sites, cache, aliases, policy, changes, reporter, clock);
+        expiries = new ExpiryMonitor(cache, reporter, clock);
+        var finder = new SiteFinder(sites, addedSites, cache, certificates, aliases);
+
+        var retries = new RetryTracker(records, folder, reporter, clock);
+        var preflight = new Preflight(dependencies.diagnoser(), settings.preflight(), stores, clock);
+        var issuer = new AcmeIssuer(
+                authorities, dependencies.challenges(), preflight, ariCache, instance, workers, reporter, clock);
+        orders = new OrderCoordinator(certificates, policy, rules, retries, issuer, instance, workers, reporter, clock);
+
+        var queue = new RenewalQueue(records, folder, clock);
+        var cleanup =
+                new SiteCleanup(certificates, cache, expiries, policy, retries, ariCache, authorities, queue, clock);
+        sites.onRemoved(cleanup::dropFromMemory);
+        var planner = new RenewalPlanner(
+                queue, policy, ariCache, retries, certificates, cache, expiries, cleanup, workers, clock);
+        var approval = new RenewalApproval(approvals, finder, workers);
+        var renewals = new RenewalService(certificates, cache, policy, approval, orders, retries, planner, workers);
+        var cluster = new ClusterSync(
+                records,
+                folder,
+                changes,
+                sites,
+                addedSites,
                 cache,
-                renewalApproval,
-                orders,
-                policy,
-                ariCache,
-                retries,
+                certificates,
+                renewals,
                 queue,
-                expiries,
-                cleanup);
-        ClusterSync cluster =
-                new ClusterSync(context, changes, sites, added, cache, certificates, renewals, queue, expiries);
-        scheduler = new RenewalScheduler(context, queue, sites, catalog, certificates, renewals, cleanup, cluster);
+                cleanup,
+                workers,
+                clock);
+        scheduler = new RenewalScheduler(
+                queue, sites, finder, certificates, renewals, cleanup, cluster, workers, reporter, clock);
 
         resolver = new CertificateResolver(
-                context,
                 sites,
                 cache,
                 approvals,
@@ -110,18 +163,45 @@ public final class CertificateManager implements AutoCloseable {
                 policy,
                 renewals,
                 cluster.sitesKnown(),
-                settings.defaultName());
-        sources = new SiteSources(context, sites, rules, cache, renewals);
+                settings.defaultName(),
+                workers,
+                reporter,
+                clock);
+
+        var statuses = new SiteStatusReader(sites, finder, cache, certificates, policy, retries, clock);
         String email = settings.defaults().email().orElse(null);
-        imports = new ImportService(context, primary, email, sites, added, certificates, queue, changes);
-        monitoring = new MonitoringView(sites, catalog, expiries, reporter);
+        sources = new SiteSources(sites, rules, cache, renewals, reporter);
+        imports = new ImportService(records, primary, email, sites, addedSites, certificates, queue, changes, clock);
+        monitoring = new MonitoringView(sites, statuses, expiries, reporter);
         greenlock = new DefaultGreenlock(
                 resolver,
                 new SiteEditor(
-                        context, added, catalog, certificates, cache, renewals, retries, expiries, queue, changes),
-                new ManualRenewals(context, catalog, resolver, certificates, renewals, queue, changes, authorities),
-                catalog,
-                new DiagnosisService(sites, cache, rules, preflight, outside.diagnoser(), primary));
+                        addedSites,
+                        finder,
+                        certificates,
+                        cache,
+                        policy,
+                        renewals,
+                        queue,
+                        cleanup,
+                        cluster,
+                        changes,
+                        clock),
+                new ManualRenewals(
+                        finder,
+                        statuses,
+                        resolver,
+                        certificates,
+                        policy,
+                        renewals,
+                        queue,
+                        changes,
+                        authorities,
+                        workers,
+                        reporter,
+                        clock),
+                statuses,
+                new DiagnosisService(sites, cache, rules, preflight, dependencies.diagnoser(), primary));
     }
 
     /**
@@ -130,25 +210,17 @@ public final class CertificateManager implements AutoCloseable {
      * @param mayOrder completes when challenges can be answered; if it fails, every order fails with it
      */
     public void start(CompletableFuture<?> mayOrder) {
-        WorkerPools workers = context.workers();
         sources.start();
-        CompletableFuture.allOf(sites.pinned().stream()
+        CompletableFuture.allOf(sites.configured().stream()
                         .filter(site -> site.origin() == Origin.CONFIGURED)
                         .map(site -> workers.run(workers.checks, () -> certificates.load(site)))
                         .toArray(CompletableFuture[]::new))
-                // The first sweep looks at each site again, and reports what failed.
+                // The scheduler's first run checks each site again, and reports what failed.
                 .handle((loaded, error) -> true)
                 .completeOnTimeout(false, PRELOAD_SECONDS, TimeUnit.SECONDS)
                 .join();
         scheduler.start();
-        mayOrder.whenComplete((ready, error) -> {
-            if (error == null) {
-                open.complete(true);
-            } else {
-                open.completeExceptionally(new OrderDeferredException(
-                        Futures.reason(error), context.now().plusSeconds(3600)));
-            }
-        });
+        orders.openWhen(mayOrder);
     }
 
     /** The regular check. Returns at once. */
@@ -183,8 +255,8 @@ public final class CertificateManager implements AutoCloseable {
 
     @Override
     public void close() {
-        context.reporter().close();
-        context.workers().close();
+        reporter.close();
+        workers.close();
         authorities.forEach(ca -> ca.client().close());
     }
 }

@@ -3,7 +3,7 @@ package dev.greenlock.internal.tls;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.greenlock.CertifiedKey;
-import dev.greenlock.internal.lifecycle.ServerCertificates;
+import dev.greenlock.internal.lifecycle.handshake.ServerCertificates;
 import dev.greenlock.internal.name.Names;
 import dev.greenlock.internal.support.ConnectionLimit;
 import java.util.Optional;

@@ -1,6 +1,6 @@
 package dev.greenlock.internal.actuator;
 
-import dev.greenlock.internal.lifecycle.MonitoringView;
+import dev.greenlock.internal.lifecycle.admin.MonitoringView;
 import dev.greenlock.internal.store.Stores;
 import dev.greenlock.internal.support.Threads;
 import dev.greenlock.internal.tls.ParkedHandshakes;

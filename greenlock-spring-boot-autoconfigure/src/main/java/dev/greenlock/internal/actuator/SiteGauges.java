@@ -1,7 +1,7 @@
 package dev.greenlock.internal.actuator;
 
 import dev.greenlock.SiteStatus;
-import dev.greenlock.internal.lifecycle.MonitoringView;
+import dev.greenlock.internal.lifecycle.admin.MonitoringView;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;

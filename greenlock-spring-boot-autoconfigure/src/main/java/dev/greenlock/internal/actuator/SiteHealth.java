@@ -1,7 +1,7 @@
 package dev.greenlock.internal.actuator;
 
 import dev.greenlock.SiteStatus;
-import dev.greenlock.internal.lifecycle.MonitoringView;
+import dev.greenlock.internal.lifecycle.admin.MonitoringView;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.Comparator;

@@ -5,7 +5,7 @@ import dev.greenlock.internal.actuator.GreenlockEndpoint;
 import dev.greenlock.internal.actuator.GreenlockMetrics;
 import dev.greenlock.internal.actuator.SiteHealth;
 import dev.greenlock.internal.autoconfigure.testguard.TestGuard;
-import dev.greenlock.internal.lifecycle.MonitoringView;
+import dev.greenlock.internal.lifecycle.admin.MonitoringView;
 import dev.greenlock.internal.store.Stores;
 import dev.greenlock.internal.support.GreenlockClock;
 import dev.greenlock.internal.tls.ParkedHandshakes;

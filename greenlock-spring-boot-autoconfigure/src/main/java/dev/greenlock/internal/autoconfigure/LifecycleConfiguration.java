@@ -24,12 +24,12 @@ import dev.greenlock.internal.dns.provider.DnsProviders;
 import dev.greenlock.internal.http.HttpChallenges;
 import dev.greenlock.internal.http.ServerPorts;
 import dev.greenlock.internal.lifecycle.CertificateManager;
-import dev.greenlock.internal.lifecycle.ImportService;
-import dev.greenlock.internal.lifecycle.LifecycleSettings;
-import dev.greenlock.internal.lifecycle.MonitoringView;
-import dev.greenlock.internal.lifecycle.ServerCertificates;
-import dev.greenlock.internal.lifecycle.SiteSources;
 import dev.greenlock.internal.lifecycle.StartupStep;
+import dev.greenlock.internal.lifecycle.admin.ImportService;
+import dev.greenlock.internal.lifecycle.admin.MonitoringView;
+import dev.greenlock.internal.lifecycle.admin.SiteSources;
+import dev.greenlock.internal.lifecycle.handshake.ServerCertificates;
+import dev.greenlock.internal.lifecycle.model.LifecycleSettings;
 import dev.greenlock.internal.name.Names;
 import dev.greenlock.internal.store.Stores;
 import dev.greenlock.internal.support.GreenlockClock;
@@ -139,7 +139,7 @@ class LifecycleConfiguration {
         Supplier<DomainApprover> approver = SingletonSupplier.of(approvers::getObject);
         CertificateManager manager = new CertificateManager(
                 settings,
-                new CertificateManager.Outside(
+                new CertificateManager.Dependencies(
                         stores,
                         challenges,
                         dnsProviders,

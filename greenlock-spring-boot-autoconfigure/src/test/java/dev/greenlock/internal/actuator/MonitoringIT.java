@@ -8,7 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.greenlock.CertifiedKey;
 import dev.greenlock.Greenlock;
 import dev.greenlock.KeyType;
-import dev.greenlock.internal.lifecycle.SiteSources;
+import dev.greenlock.internal.lifecycle.admin.SiteSources;
 import dev.greenlock.localca.ProblemReply;
 import dev.greenlock.localca.RequestKind;
 import dev.greenlock.testing.HttpReply;

@@ -2,7 +2,7 @@ package dev.greenlock.internal.files.importer;
 
 import dev.greenlock.GreenlockException;
 import dev.greenlock.internal.files.CaDirectories;
-import dev.greenlock.internal.lifecycle.ImportService;
+import dev.greenlock.internal.lifecycle.admin.ImportService;
 import dev.greenlock.internal.name.Printable;
 import java.net.URI;
 import java.security.KeyPair;

@@ -5,7 +5,7 @@ import dev.greenlock.Site;
 import dev.greenlock.internal.dns.provider.DnsProviders;
 import dev.greenlock.internal.files.FileLocation;
 import dev.greenlock.internal.files.sites.SiteEntry;
-import dev.greenlock.internal.lifecycle.ImportService;
+import dev.greenlock.internal.lifecycle.admin.ImportService;
 import dev.greenlock.internal.name.Names;
 import dev.greenlock.internal.name.Printable;
 import dev.greenlock.internal.pem.Keys;

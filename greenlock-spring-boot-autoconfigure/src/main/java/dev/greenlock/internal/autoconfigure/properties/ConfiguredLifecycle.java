@@ -1,6 +1,6 @@
 package dev.greenlock.internal.autoconfigure.properties;
 
-import dev.greenlock.internal.lifecycle.LifecycleSettings;
+import dev.greenlock.internal.lifecycle.model.LifecycleSettings;
 import dev.greenlock.internal.support.SettingException;
 import java.time.Duration;
 

@@ -2,7 +2,7 @@ package dev.greenlock.internal.autoconfigure.properties;
 
 import dev.greenlock.ChallengeType;
 import dev.greenlock.Site;
-import dev.greenlock.internal.lifecycle.SiteSources;
+import dev.greenlock.internal.lifecycle.admin.SiteSources;
 import dev.greenlock.internal.support.SettingException;
 import java.util.List;
 import java.util.Objects;

@@ -8,7 +8,7 @@ import dev.greenlock.internal.http.HttpChallenges;
 import dev.greenlock.internal.http.HttpsRedirect;
 import dev.greenlock.internal.http.RequestRouter;
 import dev.greenlock.internal.http.ServerPorts;
-import dev.greenlock.internal.lifecycle.ServerCertificates;
+import dev.greenlock.internal.lifecycle.handshake.ServerCertificates;
 import dev.greenlock.internal.server.tomcat.SslHostConfigCustomizer;
 import dev.greenlock.internal.server.tomcat.TomcatFactory;
 import dev.greenlock.internal.server.tomcat.TomcatServers;

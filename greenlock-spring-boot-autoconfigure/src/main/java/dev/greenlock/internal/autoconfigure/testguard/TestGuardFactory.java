@@ -1,9 +1,9 @@
 package dev.greenlock.internal.autoconfigure.testguard;
 
 import dev.greenlock.Site;
-import dev.greenlock.internal.lifecycle.MonitoringView;
-import dev.greenlock.internal.lifecycle.SiteSources;
 import dev.greenlock.internal.lifecycle.StartupStep;
+import dev.greenlock.internal.lifecycle.admin.MonitoringView;
+import dev.greenlock.internal.lifecycle.admin.SiteSources;
 import java.util.List;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.support.BeanDefinitionRegistry;

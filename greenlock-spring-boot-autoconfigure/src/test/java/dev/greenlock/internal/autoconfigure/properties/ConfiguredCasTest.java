@@ -2,7 +2,7 @@ package dev.greenlock.internal.autoconfigure.properties;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.greenlock.internal.lifecycle.LifecycleSettings.Limits;
+import dev.greenlock.internal.lifecycle.model.LifecycleSettings.Limits;
 import org.junit.jupiter.api.Test;
 
 class ConfiguredCasTest {

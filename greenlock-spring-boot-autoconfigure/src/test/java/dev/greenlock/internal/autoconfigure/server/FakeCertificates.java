@@ -2,7 +2,7 @@ package dev.greenlock.internal.autoconfigure.server;
 
 import dev.greenlock.CertifiedKey;
 import dev.greenlock.internal.http.HttpChallenges;
-import dev.greenlock.internal.lifecycle.ServerCertificates;
+import dev.greenlock.internal.lifecycle.handshake.ServerCertificates;
 import dev.greenlock.internal.tls.TlsAlpnChallenges;
 import dev.greenlock.testing.TestCertificates;
 import dev.greenlock.testing.TlsClient;

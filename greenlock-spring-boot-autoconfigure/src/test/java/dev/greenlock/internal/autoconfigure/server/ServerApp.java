@@ -2,7 +2,7 @@ package dev.greenlock.internal.autoconfigure.server;
 
 import dev.greenlock.internal.http.HttpChallenges;
 import dev.greenlock.internal.http.ServerPorts;
-import dev.greenlock.internal.lifecycle.ServerCertificates;
+import dev.greenlock.internal.lifecycle.handshake.ServerCertificates;
 import dev.greenlock.internal.support.GreenlockClock;
 import dev.greenlock.internal.support.SettingException;
 import dev.greenlock.internal.tls.ParkedHandshakes;

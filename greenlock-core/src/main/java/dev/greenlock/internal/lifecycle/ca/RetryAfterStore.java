@@ -1,0 +1,108 @@
+package dev.greenlock.internal.lifecycle.ca;
+
+import dev.greenlock.internal.acme.AcmeException;
+import dev.greenlock.internal.lifecycle.model.OrderDeferredException;
+import dev.greenlock.internal.lifecycle.model.Times;
+import dev.greenlock.internal.store.record.Fields;
+import dev.greenlock.internal.store.record.Records;
+import dev.greenlock.internal.store.record.StoreKeys;
+import dev.greenlock.internal.store.record.Stored;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+
+/** Keeps one CA's {@code Retry-After} answers, which neither a restart nor a person may cut short. */
+public final class RetryAfterStore {
+
+    /** Let's Encrypt's longest window. A longer wait is taken for a mistake. */
+    public static final Duration LONGEST = Duration.ofDays(7);
+
+    private record RetryAfter(Instant since, Instant until, String reason) {
+        static RetryAfter parse(Fields fields) {
+            return new RetryAfter(fields.instant("since"), fields.instant("until"), fields.get("reason"));
+        }
+
+        Fields toFields() {
+            return Fields.builder()
+                    .put("since", since)
+                    .put("until", until)
+                    .put("reason", reason)
+                    .build();
+        }
+    }
+
+    private final Records records;
+    private final String allRequests;
+    private final String newAccounts;
+    private final String folder;
+    private final Clock clock;
+
+    RetryAfterStore(Records records, String folder, Clock clock) {
+        this.records = records;
+        this.allRequests = folder + "hold";
+        this.newAccounts = folder + "hold-accounts";
+        this.folder = folder + "holds/";
+        this.clock = clock;
+    }
+
+    /** Throws {@link OrderDeferredException} while the CA has asked us to stay away, with this site or with all. */
+    public void check(String subject) {
+        List.of(allRequests, folder + StoreKeys.segment(subject)).forEach(this::checkKey);
+    }
+
+    void checkAllRequests() {
+        checkKey(allRequests);
+    }
+
+    void checkNewAccounts() {
+        checkKey(newAccounts);
+    }
+
+    private void checkKey(String key) {
+        Stored<RetryAfter> stored = records.read(key, RetryAfter::parse);
+        if (stored == null) {
+            return;
+        }
+        RetryAfter retryAfter = stored.value();
+        Instant now = clock.instant();
+        if (retryAfter.since().isAfter(now.plus(Duration.ofHours(1)))) {
+            // The clock has gone back since: wait the same length from now.
+            retryAfter = new RetryAfter(
+                    now, now.plus(Duration.between(retryAfter.since(), retryAfter.until())), retryAfter.reason());
+            records.replace(key, stored, retryAfter.toFields());
+        }
+        if (now.isBefore(retryAfter.until())) {
+            throw new OrderDeferredException(retryAfter.reason(), retryAfter.until());
+        }
+        records.replace(key, stored, null);
+    }
+
+    /** An overloaded CA means everyone; a limit may be one name's, and must not delay the others. */
+    public void record(String subject, AcmeException answer) {
+        store(answer.concernsEveryone() ? allRequests : folder + StoreKeys.segment(subject), answer);
+    }
+
+    /** The limit on new accounts holds every registration, and no order of an account that exists. */
+    void recordForNewAccounts(AcmeException answer) {
+        store(newAccounts, answer);
+    }
+
+    private void store(String key, AcmeException answer) {
+        Instant until = answer.retryAfter();
+        Instant now = clock.instant();
+        if (until != null && until.isAfter(now)) {
+            records.put(key, new RetryAfter(now, Times.min(until, now.plus(LONGEST)), answer.getMessage()).toFields());
+        }
+    }
+
+    /** Deletes a site's {@code Retry-After} if it is over. Returns whether it is still there. */
+    public boolean prune(String subject) {
+        try {
+            checkKey(folder + StoreKeys.segment(subject));
+            return false;
+        } catch (OrderDeferredException stillHolds) {
+            return true;
+        }
+    }
+}

@@ -1,0 +1,5 @@
+/** Certificates in the store and in memory, and when each is due. */
+@NullMarked
+package dev.greenlock.internal.lifecycle.certificate;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,37 @@
+package dev.greenlock.internal.lifecycle.model;
+
+import dev.greenlock.Site;
+import dev.greenlock.internal.acme.CaSettings;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The properties that the lifecycle needs, already checked.
+ *
+ * @param defaults the global settings, in the form of a site whose names mean nothing
+ * @param authorities the CA, then its fallbacks
+ * @param answersHttp whether anything would answer an http-01 challenge
+ */
+public record LifecycleSettings(
+        Site defaults,
+        List<Ca> authorities,
+        Renewal renewal,
+        OnDemand onDemand,
+        boolean preflight,
+        boolean answersHttp,
+        @Nullable String defaultName,
+        String userAgent) {
+
+    /** @param agreeToTerms this CA's own answer, in place of the site's */
+    public record Ca(
+            CaSettings client, Duration timeout, @Nullable String agreeToTerms, Limits limits) {}
+
+    /** How much of each may be used in the CA's window for it; zero or less for no limit. */
+    public record Limits(int accounts, int orders, int certificatesPerDomain, int duplicates, int failedValidations) {}
+
+    public record Renewal(
+            @Nullable Duration renewWithin, @Nullable Duration renewBy) {}
+
+    public record OnDemand(Duration approverTimeout, Duration rememberDenial, int maxDenials, int cacheSize) {}
+}

@@ -1,0 +1,33 @@
+package dev.greenlock.internal.lifecycle.model;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+
+/** Arithmetic and wording for times. */
+public final class Times {
+
+    private static final DateTimeFormatter READABLE =
+            DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss 'UTC'").withZone(ZoneOffset.UTC);
+
+    private Times() {}
+
+    public static <T extends Comparable<T>> T min(T a, T b) {
+        return a.compareTo(b) <= 0 ? a : b;
+    }
+
+    public static <T extends Comparable<T>> T max(T a, T b) {
+        return a.compareTo(b) >= 0 ? a : b;
+    }
+
+    /** Half a step to a step and a half from now, on a grid, so that instances which retry one site agree on when. */
+    public static Instant inAbout(Duration step, Instant now) {
+        long millis = step.toMillis();
+        return Instant.ofEpochMilli(((now.toEpochMilli() + millis / 2) / millis + 1) * millis);
+    }
+
+    public static String readable(Instant time) {
+        return READABLE.format(time);
+    }
+}

@@ -1,0 +1,150 @@
+package dev.greenlock.internal.lifecycle.renewal;
+
+import dev.greenlock.SiteStatus.Origin;
+import dev.greenlock.internal.lifecycle.certificate.CertificateCache;
+import dev.greenlock.internal.lifecycle.certificate.CertificateRepository;
+import dev.greenlock.internal.lifecycle.model.ManagedSite;
+import dev.greenlock.internal.lifecycle.model.StoredCertificate;
+import dev.greenlock.internal.lifecycle.runtime.ChangeFeed;
+import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
+import dev.greenlock.internal.lifecycle.site.AddedSiteRepository;
+import dev.greenlock.internal.lifecycle.site.SiteRegistry;
+import dev.greenlock.internal.store.record.Fields;
+import dev.greenlock.internal.store.record.Records;
+import dev.greenlock.internal.store.record.StoreKeys;
+import java.time.Clock;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** Brings this instance up to date with what other instances, or its own earlier runs, put in the store. */
+public final class ClusterSync {
+
+    private final Records records;
+    private final ChangeFeed changes;
+    private final SiteRegistry sites;
+    private final AddedSiteRepository addedSites;
+    private final CertificateCache cache;
+    private final CertificateRepository certificates;
+    private final RenewalService renewals;
+    private final RenewalQueue queue;
+    private final SiteCleanup cleanup;
+    private final WorkerPools workers;
+    private final Clock clock;
+    private final String marker;
+    private final CompletableFuture<Boolean> sitesKnown;
+    private final Set<String> unread = ConcurrentHashMap.newKeySet();
+
+    public ClusterSync(
+            Records records,
+            String folder,
+            ChangeFeed changes,
+            SiteRegistry sites,
+            AddedSiteRepository addedSites,
+            CertificateCache cache,
+            CertificateRepository certificates,
+            RenewalService renewals,
+            RenewalQueue queue,
+            SiteCleanup cleanup,
+            WorkerPools workers,
+            Clock clock) {
+        this.records = records;
+        this.changes = changes;
+        this.sites = sites;
+        this.addedSites = addedSites;
+        this.cache = cache;
+        this.certificates = certificates;
+        this.renewals = renewals;
+        this.queue = queue;
+        this.cleanup = cleanup;
+        this.workers = workers;
+        this.clock = clock;
+        this.marker = folder + "sites-planned";
+        this.sitesKnown = workers.track();
+    }
+
+    /** Completes after the first try at reading the added sites, whether or not the store answered. */
+    public CompletableFuture<Boolean> sitesKnown() {
+        return sitesKnown;
+    }
+
+    public synchronized void catchUp() {
+        try {
+            changes.flush();
+            for (String subject : List.copyOf(unread)) {
+                unread.remove(subject);
+                apply(ChangeFeed.Kind.CERTIFICATE, subject);
+            }
+            changes.poll(this::apply, this::reloadAll);
+        } finally {
+            sitesKnown.complete(true);
+        }
+    }
+
+    private void apply(ChangeFeed.Kind kind, String subject) {
+        if (kind == ChangeFeed.Kind.FORGOTTEN) {
+            forget(subject);
+            return;
+        }
+        String segment = StoreKeys.segment(subject);
+        if (kind != ChangeFeed.Kind.CERTIFICATE) {
+            addedSites.refresh(segment);
+        }
+        ManagedSite known = sites.bySegment(segment);
+        if (kind == ChangeFeed.Kind.REMOVED && known == null) {
+            cleanup.dropFromMemory(subject);
+            return;
+        }
+        CertificateCache.Entry entry = cache.bySubject(subject);
+        reload(known != null ? known : entry == null ? null : entry.site());
+    }
+
+    /** The instance that removed the name knew no site that lists it, but this one may. */
+    private void forget(String name) {
+        CertificateCache.Entry entry = cache.forName(name);
+        if (entry != null
+                && entry.site().isOnDemand()
+                && entry.site().config().names().contains(name)) {
+            cleanup.dropFromMemory(entry.site().subject());
+        }
+        cache.forgetApproval(name);
+    }
+
+    private void reload(@Nullable ManagedSite site) {
+        if (site != null && site.origin() != Origin.FILES) {
+            workers.run(workers.checks, () -> refresh(site)).exceptionally(error -> {
+                // The feed will not tell of this change again.
+                unread.add(site.subject());
+                return false;
+            });
+        }
+    }
+
+    private void refresh(ManagedSite site) {
+        StoredCertificate stored = certificates.refresh(site);
+        if (site.isOnDemand() && (stored == null || stored.approvedName() == null)) {
+            // Removed. A check would take it up again.
+            cleanup.dropFromMemory(site.subject());
+        } else {
+            renewals.check(site);
+        }
+    }
+
+    private void reloadAll() {
+        boolean starting = !sitesKnown.isDone();
+        addedSites.refreshAll();
+        sitesKnown.complete(true);
+        if (!starting) {
+            cache.forgetApprovalsUnderWildcards(subject -> true);
+            cache.all().map(CertificateCache.Entry::site).forEach(this::reload);
+        }
+        // Added sites outlive a change of CA, but their plan was filed under the old one.
+
+        if (!sites.added().isEmpty() && records.read(marker, fields -> true) == null) {
+            sites.added().forEach(site -> queue.plan(site, clock.instant()));
+            records.put(marker, Fields.builder().put("at", clock.instant()).build());
+        }
+    }
+}

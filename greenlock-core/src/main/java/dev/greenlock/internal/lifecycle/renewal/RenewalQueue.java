@@ -1,0 +1,172 @@
+package dev.greenlock.internal.lifecycle.renewal;
+
+import dev.greenlock.internal.lifecycle.model.ManagedSite;
+import dev.greenlock.internal.lifecycle.model.Times;
+import dev.greenlock.internal.store.record.Fields;
+import dev.greenlock.internal.store.record.Records;
+import dev.greenlock.internal.store.record.StoreKeys;
+import dev.greenlock.internal.store.record.Stored;
+import java.time.Clock;
+import java.time.Instant;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.time.format.DateTimeParseException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * When each site next needs a check. Configured sites are planned in memory. All others have an entry in the
+ * store whose key begins with the time, so finding what is due costs the same for ten sites as for a million. An entry
+ * is only a reminder: one too many does no harm.
+ */
+public final class RenewalQueue {
+
+    /** @param cleanup whether it is there to clear records away, and not for a check */
+    record Entry(String key, Instant time, String segment, boolean cleanup) {}
+
+    private static final char CHECK = '_';
+    private static final char CLEANUP = '-';
+
+    private static final DateTimeFormatter TIME =
+            DateTimeFormatter.ofPattern("uuuuMMdd/HH/mmss").withZone(ZoneOffset.UTC);
+    private static final int TIME_LENGTH = "20260101/00/0000".length();
+
+    private final Records records;
+    private final Clock clock;
+    private final String folder;
+    private final Map<String, Instant> inMemory = new ConcurrentHashMap<>();
+    private volatile Consumer<Instant> alarm = time -> {};
+
+    public RenewalQueue(Records records, String folder, Clock clock) {
+        this.records = records;
+        this.clock = clock;
+        this.folder = folder + "due/";
+    }
+
+    void onPlanned(Consumer<Instant> alarm) {
+        this.alarm = alarm;
+    }
+
+    /** Plans a check at the given time, or in the next second if that is past. */
+    public void plan(ManagedSite site, Instant when) {
+        Instant time = nextSecond(when);
+        try {
+            if (site.isConfigured()) {
+                inMemory.merge(site.subject(), time, Times::min);
+            } else {
+                records.replace(
+                        key(time, CHECK, site.subject()),
+                        null,
+                        Fields.builder().put("subject", site.subject()).build());
+            }
+        } finally {
+            alarm.accept(time);
+        }
+    }
+
+    /** Takes back the check that was planned for this time, if there is one. */
+    void cancel(String subject, Instant when) {
+        records.delete(key(nextSecond(when), CHECK, subject));
+    }
+
+    /** The entry carries the names, since by then nothing else may know them. */
+    void planCleanup(String subject, List<String> names, Instant when) {
+        Instant time = nextSecond(when);
+        // Several sets of names can be due in one second.
+        records.update(
+                key(time, CLEANUP, subject),
+                fields -> fields.get("names"),
+                others -> Fields.builder()
+                        .put("subject", subject)
+                        .put("names", (others == null ? "" : others + "\n") + String.join(" ", names))
+                        .build());
+        alarm.accept(time);
+    }
+
+    /** Null if another instance has dealt with the entry. */
+    @Nullable
+    String subjectOf(Entry entry) {
+        Stored<String> stored = records.read(entry.key(), fields -> fields.get("subject"));
+        return stored == null ? null : stored.value();
+    }
+
+    /** The sets of names that a clean-up entry was planned for. */
+    List<List<String>> namesIn(Entry entry) {
+        Stored<String> stored = records.read(entry.key(), fields -> fields.get("names"));
+        return stored == null
+                ? List.of()
+                : stored.value()
+                        .lines()
+                        .distinct()
+                        .map(line -> List.of(line.split(" ")))
+                        .toList();
+    }
+
+    private Instant nextSecond(Instant when) {
+        return Instant.ofEpochSecond(Times.max(when, clock.instant()).getEpochSecond() + 1);
+    }
+
+    private String key(Instant time, char kind, String subject) {
+        return folder + TIME.format(time) + kind + StoreKeys.segment(subject);
+    }
+
+    /** Takes the subjects that are due off the plan in memory, and sets the alarm for the rest. */
+    @SuppressWarnings("ModifyCollectionInEnhancedForLoop") // The map is a concurrent one.
+    List<String> takeDueConfigured() {
+        Instant now = clock.instant();
+        List<String> due = new ArrayList<>();
+        Instant next = Instant.MAX;
+        for (Map.Entry<String, Instant> entry : inMemory.entrySet()) {
+            if (entry.getValue().isAfter(now)) {
+                next = Times.min(next, entry.getValue());
+            } else if (inMemory.remove(entry.getKey(), entry.getValue())) {
+                due.add(entry.getKey());
+            }
+        }
+        if (!next.equals(Instant.MAX)) {
+            alarm.accept(next);
+        }
+        return due;
+    }
+
+    /** The stored entries that are due, earliest first. Sets the alarm for the first that is not. */
+    List<Entry> due(int limit) {
+        Instant now = clock.instant();
+        List<Entry> due = new ArrayList<>();
+        for (String key : records.list(folder, null, limit)) {
+            Entry entry = parse(key);
+            if (entry == null) {
+                records.delete(key);
+            } else if (entry.time().isAfter(now)) {
+                alarm.accept(entry.time());
+                break;
+            } else {
+                due.add(entry);
+            }
+        }
+        return due;
+    }
+
+    void done(Entry entry) {
+        records.delete(entry.key());
+    }
+
+    private @Nullable Entry parse(String key) {
+        String rest = key.substring(folder.length());
+        try {
+            return rest.length() <= TIME_LENGTH + 1
+                    ? null
+                    : new Entry(
+                            key,
+                            TIME.parse(rest.substring(0, TIME_LENGTH), Instant::from),
+                            rest.substring(TIME_LENGTH + 1),
+                            rest.charAt(TIME_LENGTH) == CLEANUP);
+        } catch (DateTimeParseException e) {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,199 @@
+package dev.greenlock.internal.lifecycle.renewal;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.greenlock.SiteStatus.Origin;
+import dev.greenlock.internal.lifecycle.certificate.CertificateRepository;
+import dev.greenlock.internal.lifecycle.certificate.SiteFinder;
+import dev.greenlock.internal.lifecycle.model.ManagedSite;
+import dev.greenlock.internal.lifecycle.model.Times;
+import dev.greenlock.internal.lifecycle.runtime.EventReporter;
+import dev.greenlock.internal.lifecycle.runtime.Futures;
+import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
+import dev.greenlock.internal.lifecycle.site.SiteRegistry;
+import dev.greenlock.internal.store.record.RecordLockedException;
+import dev.greenlock.internal.store.record.StoreKeys;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Works through the {@link RenewalQueue}: at each check interval, and in between whenever something falls due, so that
+ * the interval need not suit the shortest certificate. Waits for no order.
+ */
+public final class RenewalScheduler {
+
+    private static final int AT_ONCE = 32;
+    private static final Duration AFTER_FAILURE = Duration.ofSeconds(5);
+    private static final Duration WHILE_LOCKED = Duration.ofHours(1);
+
+    private final RenewalQueue queue;
+    private final SiteRegistry sites;
+    private final SiteFinder finder;
+    private final CertificateRepository certificates;
+    private final RenewalService renewals;
+    private final SiteCleanup cleanup;
+    private final ClusterSync cluster;
+    private final WorkerPools workers;
+    private final EventReporter reporter;
+    private final Clock clock;
+    private final Set<String> working = ConcurrentHashMap.newKeySet();
+
+    /** Entries that failed and wait for another try. They take no place from the others. */
+    private final Set<String> postponed = ConcurrentHashMap.newKeySet();
+
+    private final AtomicBoolean queued = new AtomicBoolean();
+    private final AtomicBoolean syncCluster = new AtomicBoolean();
+    private volatile boolean started;
+    private volatile boolean backlog;
+    private @Nullable CompletableFuture<Boolean> alarm;
+    private long alarmNanos;
+
+    // Used on the scheduler's thread alone.
+    private Instant lastRun = Instant.MIN;
+    private @Nullable String lastFailure;
+
+    public RenewalScheduler(
+            RenewalQueue queue,
+            SiteRegistry sites,
+            SiteFinder finder,
+            CertificateRepository certificates,
+            RenewalService renewals,
+            SiteCleanup cleanup,
+            ClusterSync cluster,
+            WorkerPools workers,
+            EventReporter reporter,
+            Clock clock) {
+        this.queue = queue;
+        this.sites = sites;
+        this.finder = finder;
+        this.certificates = certificates;
+        this.renewals = renewals;
+        this.cleanup = cleanup;
+        this.cluster = cluster;
+        this.workers = workers;
+        this.reporter = reporter;
+        this.clock = clock;
+        queue.onPlanned(this::wakeAt);
+    }
+
+    public void start() {
+        started = true;
+        tick();
+    }
+
+    /** The regular check. Returns at once. */
+    public void tick() {
+        syncCluster.set(true);
+        runSoon();
+    }
+
+    private void runSoon() {
+        if (started && queued.compareAndSet(false, true)) {
+            workers.run(workers.scheduler, this::run);
+        }
+    }
+
+    private synchronized void wakeAt(Instant time) {
+        Duration delay = Times.min(Duration.between(clock.instant(), time), Duration.ofDays(1));
+        long nanos = System.nanoTime() + Times.max(delay, Duration.ZERO).toNanos();
+        if (alarm != null && !alarm.isDone() && alarmNanos - nanos <= 0) {
+            return;
+        }
+        if (alarm != null) {
+            alarm.cancel(false);
+        }
+        alarmNanos = nanos;
+        alarm = workers.after(delay.plusMillis(5));
+        alarm.thenRun(this::runSoon);
+    }
+
+    private void run() {
+        queued.set(false);
+        checkConfigured();
+        boolean catchUp = syncCluster.getAndSet(false);
+        try {
+            if (catchUp) {
+                cluster.catchUp();
+            }
+            certificates.retryUnsaved().forEach(renewals::check);
+            checkStored();
+            lastFailure = null;
+        } catch (RuntimeException e) {
+            syncCluster.compareAndSet(false, catchUp);
+            String reason = Futures.reason(e);
+            if (!reason.equals(lastFailure)) {
+                reporter.failed(
+                        "store",
+                        "The check for renewals failed: " + reason
+                                + " Certificates in memory stay in service, and the check is retried.",
+                        null);
+            }
+            lastFailure = reason;
+        }
+        if (lastFailure != null || certificates.hasUnsaved()) {
+            wakeAt(clock.instant().plus(AFTER_FAILURE));
+        }
+    }
+
+    private void checkConfigured() {
+        Instant now = clock.instant();
+        // On the first run, and when the clock has gone back, the plan in memory is of no use.
+        boolean all = lastRun.equals(Instant.MIN) || now.plusSeconds(60).isBefore(lastRun);
+        lastRun = now;
+        List<String> due = queue.takeDueConfigured();
+        for (String subject :
+                all ? sites.configured().stream().map(ManagedSite::subject).toList() : due) {
+            ManagedSite site = sites.bySegment(StoreKeys.segment(subject));
+            if (site != null && site.origin() == Origin.CONFIGURED) {
+                renewals.check(site);
+            }
+        }
+    }
+
+    private void checkStored() {
+        int limit = AT_ONCE + postponed.size() + 1;
+        List<RenewalQueue.Entry> due = queue.due(limit);
+        backlog = due.size() == limit;
+        for (RenewalQueue.Entry entry : due) {
+            if (working.size() >= AT_ONCE) {
+                backlog = true;
+            } else if (!postponed.contains(entry.key()) && working.add(entry.key())) {
+                workers.call(workers.checks, () -> process(entry))
+                        .thenCompose(planned -> planned)
+                        .thenRun(() -> queue.done(entry))
+                        .whenComplete((done, error) -> finish(entry, error));
+            }
+        }
+    }
+
+    private CompletableFuture<?> process(RenewalQueue.Entry entry) {
+        ManagedSite site = finder.current(entry.segment());
+        cleanup.onDue(entry, site == null);
+        return site == null || site.isConfigured() || entry.cleanup() ? completedFuture(true) : renewals.check(site);
+    }
+
+    private void finish(RenewalQueue.Entry entry, @Nullable Throwable error) {
+        if (error != null) {
+            boolean locked = Futures.unwrap(error) instanceof RecordLockedException;
+            if (locked) {
+                reporter.attemptFailed(entry.segment(), error, clock.instant().plus(WHILE_LOCKED), true);
+            }
+            postponed.add(entry.key());
+            workers.after(locked ? WHILE_LOCKED : AFTER_FAILURE).thenRun(() -> {
+                postponed.remove(entry.key());
+                runSoon();
+            });
+        }
+        working.remove(entry.key());
+        if (backlog) {
+            runSoon();
+        }
+    }
+}

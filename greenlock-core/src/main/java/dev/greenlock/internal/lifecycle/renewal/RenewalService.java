@@ -1,0 +1,150 @@
+package dev.greenlock.internal.lifecycle.renewal;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.greenlock.internal.lifecycle.certificate.CertificateCache;
+import dev.greenlock.internal.lifecycle.certificate.CertificateRepository;
+import dev.greenlock.internal.lifecycle.certificate.RenewalPolicy;
+import dev.greenlock.internal.lifecycle.model.AttemptFailedException;
+import dev.greenlock.internal.lifecycle.model.ManagedSite;
+import dev.greenlock.internal.lifecycle.model.StoredCertificate;
+import dev.greenlock.internal.lifecycle.model.Trigger;
+import dev.greenlock.internal.lifecycle.order.OrderCoordinator;
+import dev.greenlock.internal.lifecycle.order.RetryTracker;
+import dev.greenlock.internal.lifecycle.runtime.Futures;
+import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import org.jspecify.annotations.Nullable;
+
+/** Obtains a site's certificate if it is missing or due, and the site is still wanted. Always plans the next check. */
+public final class RenewalService {
+
+    /**
+     * @param result empty if the site was denied or removed; fails with an {@link AttemptFailedException}
+     * @param planned completes later, once the next check is planned
+     */
+    public record Renewal(CompletableFuture<Optional<StoredCertificate>> result, CompletableFuture<?> planned) {}
+
+    private final CertificateRepository certificates;
+    private final CertificateCache cache;
+    private final RenewalPolicy policy;
+    private final RenewalApproval approval;
+    private final OrderCoordinator orders;
+    private final RetryTracker retries;
+    private final RenewalPlanner planner;
+    private final WorkerPools workers;
+
+    public RenewalService(
+            CertificateRepository certificates,
+            CertificateCache cache,
+            RenewalPolicy policy,
+            RenewalApproval approval,
+            OrderCoordinator orders,
+            RetryTracker retries,
+            RenewalPlanner planner,
+            WorkerPools workers) {
+        this.certificates = certificates;
+        this.cache = cache;
+        this.policy = policy;
+        this.approval = approval;
+        this.orders = orders;
+        this.retries = retries;
+        this.planner = planner;
+        this.workers = workers;
+    }
+
+    /** Completes once the next check is planned, and fails only if that could not be done. */
+    public CompletableFuture<?> check(ManagedSite site) {
+        return check(site, Trigger.SCHEDULE, workers.checks);
+    }
+
+    /** As {@link #check}, for a site that a visitor has just loaded. Skipped under a flood. */
+    public void checkLoaded(ManagedSite approved) {
+        check(approved, Trigger.VISIT, workers.followUps);
+    }
+
+    private CompletableFuture<?> check(ManagedSite site, Trigger trigger, ExecutorService pool) {
+        return workers.call(pool, () -> renewIfDue(site, trigger)).thenCompose(planned -> planned);
+    }
+
+    private CompletableFuture<?> renewIfDue(ManagedSite site, Trigger trigger) {
+        return completedFuture(site)
+                .thenCompose(this::read)
+                .handle((check, error) -> {
+                    if (error != null) {
+                        planner.afterFailedCheck(site, null, error);
+                    }
+                    return error == null && check.due()
+                            ? obtain(site, check.current(), trigger).planned()
+                            : completedFuture(true);
+                })
+                .thenCompose(planned -> planned);
+    }
+
+    private record Check(@Nullable StoredCertificate current, boolean due) {}
+
+    private CompletableFuture<Check> read(ManagedSite site) {
+        StoredCertificate current = certificates.refresh(site);
+        if (current == null) {
+            return completedFuture(new Check(null, true));
+        }
+        if (site.isOnDemand() && current.approvedName() == null) {
+            certificates.update(site, current.serial(), stored -> stored.approvedAs(site.approvedName()));
+        }
+        return planner.planUnlessDue(site, current).thenApply(due -> new Check(current, due));
+    }
+
+    /** Obtains a certificate in place of {@code current}, whether or not that is due. */
+    public Renewal obtain(ManagedSite site, @Nullable StoredCertificate current, Trigger trigger) {
+        CompletableFuture<Optional<ManagedSite>> approved = approval.confirm(site, current, trigger);
+        CompletableFuture<Optional<StoredCertificate>> result = approved.thenCompose(answer -> {
+                    if (answer.isEmpty()) {
+                        return completedFuture(Optional.<StoredCertificate>empty());
+                    }
+                    return current != null
+                                    && !trigger.isByOperator()
+                                    && !answer.get().equals(site)
+                            ? orderIfStillDue(answer.get(), current, trigger)
+                            : order(answer.get(), current, trigger);
+                })
+                .exceptionally(error -> {
+                    throw retries.failed(site, current, error);
+                });
+        CompletableFuture<?> planned = result.handle((certificate, error) ->
+                        workers.<CompletableFuture<?>>call(workers.checks, () -> {
+                            if (error != null) {
+                                planner.afterFailure(site, current, (AttemptFailedException) Futures.unwrap(error));
+                            } else if (certificate.isPresent()) {
+                                return planner.afterRenewal(
+                                        site, current, approved.join().orElseThrow(), certificate.get());
+                            } else if (current != null) {
+                                planner.afterDenial(site, current);
+                            }
+                            return completedFuture(true);
+                        }))
+                .thenCompose(planning -> planning)
+                .thenCompose(planning -> planning);
+        return new Renewal(result, planned);
+    }
+
+    /** The certificate was judged by the site's earlier settings. Another instance may have acted on the new ones. */
+    private CompletableFuture<Optional<StoredCertificate>> orderIfStillDue(
+            ManagedSite approved, StoredCertificate judged, Trigger trigger) {
+        return workers.call(
+                        workers.checks,
+                        () -> Optional.ofNullable(certificates.refresh(approved))
+                                .filter(stored -> policy.isUpToDate(approved, stored)))
+                .thenCompose(good -> good.isPresent() ? completedFuture(good) : order(approved, judged, trigger));
+    }
+
+    private CompletableFuture<Optional<StoredCertificate>> order(
+            ManagedSite site, @Nullable StoredCertificate current, Trigger trigger) {
+        return orders.request(new OrderCoordinator.Request(site, current, trigger))
+                .thenApply(certificate -> {
+                    cache.rememberApproval(site);
+                    return Optional.of(certificate);
+                });
+    }
+}

@@ -1,0 +1,164 @@
+package dev.greenlock.internal.lifecycle.renewal;
+
+import dev.greenlock.internal.lifecycle.ca.AriCache;
+import dev.greenlock.internal.lifecycle.ca.CertificateAuthority;
+import dev.greenlock.internal.lifecycle.ca.RetryAfterStore;
+import dev.greenlock.internal.lifecycle.certificate.CertificateCache;
+import dev.greenlock.internal.lifecycle.certificate.CertificateRepository;
+import dev.greenlock.internal.lifecycle.certificate.ExpiryMonitor;
+import dev.greenlock.internal.lifecycle.certificate.RenewalPolicy;
+import dev.greenlock.internal.lifecycle.model.Lifetime;
+import dev.greenlock.internal.lifecycle.model.ManagedSite;
+import dev.greenlock.internal.lifecycle.model.StoredCertificate;
+import dev.greenlock.internal.lifecycle.order.RetryState;
+import dev.greenlock.internal.lifecycle.order.RetryTracker;
+import dev.greenlock.internal.store.record.StoreKeys;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Forgets a site that is gone. Its counts and the CA's {@code Retry-After} stay until they run out, or removing a site
+ * and adding it again would be a way around them.
+ */
+public final class SiteCleanup {
+
+    /** How long the failures of a name that never got a certificate are kept after its back-off. */
+    private static final Duration KEEP_FAILURES = Duration.ofDays(1);
+
+    /** No count and no {@code Retry-After} lasts longer, even from an order that was still under way. */
+    private static final Duration LONGEST_LIMIT = RetryAfterStore.LONGEST.plusHours(1);
+
+    private final CertificateRepository certificates;
+    private final CertificateCache cache;
+    private final ExpiryMonitor expiries;
+    private final RenewalPolicy policy;
+    private final RetryTracker retries;
+    private final AriCache ariCache;
+    private final List<CertificateAuthority> authorities;
+    private final RenewalQueue queue;
+    private final Clock clock;
+
+    public SiteCleanup(
+            CertificateRepository certificates,
+            CertificateCache cache,
+            ExpiryMonitor expiries,
+            RenewalPolicy policy,
+            RetryTracker retries,
+            AriCache ariCache,
+            List<CertificateAuthority> authorities,
+            RenewalQueue queue,
+            Clock clock) {
+        this.certificates = certificates;
+        this.cache = cache;
+        this.expiries = expiries;
+        this.policy = policy;
+        this.retries = retries;
+        this.ariCache = ariCache;
+        this.authorities = authorities;
+        this.queue = queue;
+        this.clock = clock;
+    }
+
+    /** All that an instance does about a site which another has removed. */
+    public void dropFromMemory(String subject) {
+        cache.evict(subject);
+        expiries.forget(subject);
+        retries.release(subject);
+    }
+
+    /** For {@code Greenlock.remove}. The certificate stays, so that bringing the site back costs no order. */
+    public void remove(ManagedSite site) {
+        StoredCertificate stored = certificates.read(site);
+        if (stored != null) {
+            certificates.update(site, stored.serial(), current -> current.approvedAs(null));
+        }
+        dropFromMemory(site.subject());
+        if (stored != null) {
+            // Any other check is due within days, and finds no site.
+            queue.cancel(site.subject(), policy.renewAt(site, stored));
+            queue.cancel(site.subject(), Lifetime.of(stored, clock.instant()).end());
+        }
+        forget(
+                site.subject(),
+                Stream.concat(
+                        Stream.of(site.config().names()),
+                        Stream.ofNullable(stored).map(StoredCertificate::names)));
+    }
+
+    /** For a site that the approver has denied, once its certificate is of no more use. */
+    void delete(ManagedSite site, StoredCertificate certificate) {
+        dropFromMemory(site.subject());
+        forget(site.subject(), Stream.of(certificate.names()));
+        certificates.update(site, certificate.serial(), stored -> null);
+    }
+
+    /** A site's earlier names leave counts behind, and a configured site may leave the configuration unseen. */
+    void afterIssuance(ManagedSite site, @Nullable StoredCertificate before, StoredCertificate after) {
+        if (before != null && !before.hasExactNamesOf(site)) {
+            queue.planCleanup(site.subject(), before.names(), clock.instant().plus(LONGEST_LIMIT));
+        }
+        if (site.isConfigured()) {
+            queue.planCleanup(site.subject(), after.names(), after.info().notAfter());
+        }
+    }
+
+    /** For a site that has no entry in the stored queue, and might never be heard of again. */
+    void afterFailure(ManagedSite site, Instant retryAt) {
+        queue.planCleanup(site.subject(), site.config().names(), retryAt.plus(KEEP_FAILURES));
+    }
+
+    /** @param gone whether no site is filed under the entry's segment any more */
+    void onDue(RenewalQueue.Entry entry, boolean gone) {
+        if (entry.cleanup()) {
+            for (List<String> names : queue.namesIn(entry)) {
+                authorities.forEach(ca -> ca.rateLimiter().prune(names));
+            }
+        }
+        if (gone) {
+            forgetIfQuiet(entry);
+        }
+    }
+
+    private void forgetIfQuiet(RenewalQueue.Entry entry) {
+        RetryState state = retries.stored(entry.segment());
+        RetryState.Failure failure = state == null ? null : state.failure();
+        if (failure != null && failure.retryAt().plus(KEEP_FAILURES).isAfter(clock.instant())) {
+            return;
+        }
+        String subject = queue.subjectOf(entry);
+        if (subject != null) {
+            forget(
+                    subject,
+                    entry.cleanup()
+                            ? Stream.empty()
+                            : certificates.find(entry.segment()).map(StoredCertificate::names));
+        }
+    }
+
+    private void forget(String subject, Stream<List<String>> knownNames) {
+        RetryState state = retries.stored(StoreKeys.segment(subject));
+        for (List<String> names : Stream.concat(
+                        knownNames, Stream.ofNullable(state).map(RetryState::names))
+                .distinct()
+                .toList()) {
+            if (authorities.stream()
+                    .map(ca -> ca.rateLimiter().prune(names))
+                    .toList()
+                    .contains(true)) {
+                queue.planCleanup(subject, names, clock.instant().plus(LONGEST_LIMIT));
+            }
+        }
+        if (authorities.stream()
+                .map(ca -> ca.retryAfters().prune(subject))
+                .toList()
+                .contains(true)) {
+            queue.planCleanup(subject, List.of(subject), clock.instant().plus(LONGEST_LIMIT));
+        }
+        ariCache.forget(subject);
+        retries.forget(subject);
+    }
+}
