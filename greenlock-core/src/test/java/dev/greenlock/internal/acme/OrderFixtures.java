@@ -51,7 +51,7 @@ final class OrderFixtures {
 
         final List<String> seen = new CopyOnWriteArrayList<>();
         volatile PendingOrder pending;
-        volatile int notIssued;
+        int notIssued;
 
         @Override
         public void beforeValidation(List<String> names) {
@@ -66,7 +66,7 @@ final class OrderFixtures {
 
         @Override
         public void notIssued() {
-            notIssued = notIssued + 1;
+            notIssued++;
         }
     }
 }
