@@ -1,6 +1,7 @@
 package dev.greenlock;
 
 import dev.greenlock.internal.name.Names;
+import java.net.URI;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -75,6 +76,21 @@ public interface Greenlock {
      * @throws GreenlockException if the store fails
      */
     List<SiteStatus> status(@Nullable String after, int limit);
+
+    /**
+     * The accounts at the configured CA and its fallbacks. Each is registered with the first order that needs it.
+     *
+     * @throws GreenlockException if the store fails
+     */
+    List<AccountInfo> accounts();
+
+    /**
+     * Gives an account a new key (RFC 8555, section 7.3.5). Its URL, certificates and limits stay. If the future fails
+     * because the CA or this instance went down, the next order finishes the change.
+     *
+     * @param account the URL of one of the {@link #accounts()}
+     */
+    CompletableFuture<AccountInfo> rollAccountKey(URI account);
 
     /** Checks what commonly keeps a name from getting a certificate. Blocks for some seconds, and orders nothing. */
     Diagnosis diagnose(String name);

@@ -33,7 +33,7 @@ class KillIT {
     private static final long SEED = 20_261_220;
     private static final int KILLS = 25;
     /** About as many writes as an order makes. */
-    private static final int STEPS = 12;
+    private static final int STEPS = 13;
 
     @TempDir
     Path folder;
@@ -76,12 +76,12 @@ class KillIT {
             if (renewing) {
                 held = finishAnOrder();
             }
+            int issuedBefore = ca.issued().size();
             for (int kill = 0; kill < KILLS; kill++) {
                 if (held != null && !renewing) {
                     name = "name" + kill + ".test";
                     held = null;
                 }
-                int issuedBefore = ca.issued().size();
                 boolean inSave = kill % 3 == 2;
                 order(inSave);
                 String step = inSave ? awaitStep("save") : skipSteps(1 + random.nextInt(STEPS));
@@ -93,12 +93,18 @@ class KillIT {
                         name + ", killed after " + step + ": " + (Objects.equals(next, held) ? "as before" : "new"));
                 List<X509Certificate> possible = new ArrayList<>(
                         ca.issued().subList(issuedBefore, ca.issued().size()));
+                assertThat(possible)
+                        .as("what a killed order has issued is collected, not ordered again")
+                        .hasSizeLessThanOrEqualTo(1);
                 if (!step.equals("last")) {
                     possible.add(held);
                 }
                 assertThat(possible)
                         .as("%s after kill %d at %s", name, kill, step)
                         .contains(next);
+                if (!Objects.equals(next, held)) {
+                    issuedBefore = ca.issued().size();
+                }
                 held = next;
             }
             assertThat(finishAnOrder()).isNotEqualTo(held);

@@ -110,7 +110,8 @@ public final class VictimMain {
                         .build(),
                 List.of(new LifecycleSettings.Ca(ca, Duration.ofSeconds(60), null, limits)),
                 new LifecycleSettings.Renewal(null, null),
-                new LifecycleSettings.OnDemand(Duration.ofSeconds(5), Duration.ZERO, 1, 1),
+                new LifecycleSettings.OnDemand(
+                        Duration.ofSeconds(30), false, Duration.ofSeconds(5), Duration.ZERO, 1, 1),
                 false,
                 true,
                 null,

@@ -74,16 +74,20 @@ class BackoffScopeIT extends LocalCaFlow {
     }
 
     @Test
-    void aCertificateThatWasIssuedAndNeverArrivedCountsAsADuplicate() {
+    void aCertificateThatWasIssuedAndNeverArrivedIsFetchedAgainAndNotOrderedAgain() {
         ca.faults().garbage(Garbage.EMPTY, RequestKind.CERTIFICATE);
-        builder.domains("a.test").properties("greenlock.acme.limits.duplicates=2");
+        builder.domains("a.test");
+        assertThat(lastFailureOfThreeStarts()).contains("downloading the certificate");
+        ca.faults().reset();
 
-        assertThat(lastFailureOfThreeStarts()).contains("greenlock.acme.limits.duplicates");
-        assertThat(ca.issued()).hasSize(2);
+        try (TestApp app = builder.start()) {
+            assertThat(ca.issued())
+                    .containsExactly(inService(app, "a.test").chain().get(0));
+        }
     }
 
     @Test
-    void aRefusedFinalizationDoesNot() {
+    void aRefusedFinalizationIsNoDuplicate() {
         ca.faults().reply(ProblemReply.of(500, "serverInternal", "oops").on(RequestKind.FINALIZE));
         builder.domains("a.test").properties("greenlock.acme.limits.duplicates=2");
 

@@ -36,7 +36,9 @@ class IsolationIT extends LocalCaFlow {
     @Test
     void aCaThatHangsOnRenewalAdviceDelaysNoLoadAndNoRenewal() {
         ca.faults().hang(RequestKind.RENEWAL_INFO);
-        try (TestApp app = builder.approver(request -> Approval.deny()).properties("greenlock.acme.timeout=1h").start()) {
+        try (TestApp app = builder.approver(request -> Approval.deny())
+                .properties("greenlock.acme.timeout=1h")
+                .start()) {
             MANY.stream()
                     .map(name -> app.greenlock().add(Site.of(name)))
                     .toList()
@@ -44,7 +46,7 @@ class IsolationIT extends LocalCaFlow {
             join(app.greenlock()
                     .add(Site.builder("short.test").profile("shortlived").build()));
 
-            clock.advance(Duration.ofHours(120));
+            clock.advance(Duration.ofDays(5));
 
             app.awaitEvent(Renewed.class, "short.test");
             assertThat(join(app.greenlock().renew(RenewalQuery.of("n0.test").forced()))

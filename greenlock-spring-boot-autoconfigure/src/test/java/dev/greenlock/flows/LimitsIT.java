@@ -12,6 +12,7 @@ import dev.greenlock.GreenlockEvent.Renewed;
 import dev.greenlock.RenewalQuery;
 import dev.greenlock.RenewalResult.Outcome;
 import dev.greenlock.Site;
+import dev.greenlock.internal.store.record.StoreKeys;
 import dev.greenlock.localca.LocalCa;
 import dev.greenlock.localca.ProblemReply;
 import dev.greenlock.localca.RequestKind;
@@ -19,6 +20,7 @@ import dev.greenlock.spi.CertificateStore;
 import dev.greenlock.testing.Eventually;
 import dev.greenlock.testing.TestApp;
 import dev.greenlock.testing.WatchedStore;
+import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -29,6 +31,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.util.FileSystemUtils;
 
 class LimitsIT extends LocalCaFlow {
 
@@ -66,7 +69,7 @@ class LimitsIT extends LocalCaFlow {
             passBackoff(app, "a.test", 1);
             Failed second = awaitFailure(app, "a.test", 2);
             assertThat(second.nextAttempt().orElseThrow())
-                    .isAfter(clock.instant().plus(Duration.ofMinutes(50)));
+                    .isAfter(clock.instant().plus(Duration.ofMinutes(9)));
             assertThat(failedValidations()).isEqualTo(3);
             assertThat(app.greenlock().status().get(0).nextAttempt()).isEqualTo(second.nextAttempt());
         }
@@ -77,7 +80,7 @@ class LimitsIT extends LocalCaFlow {
     }
 
     @Test
-    void aCrashLoopStaysUnderFiveFailedValidationsAnHour() {
+    void aCrashLoopStaysInsideTheLimitOnFailedValidations() {
         ca.faults().failValidation("a.test", null);
         builder.domains("a.test");
         String last = "";
@@ -85,7 +88,7 @@ class LimitsIT extends LocalCaFlow {
             try (TestApp app = builder.start()) {
                 last = awaitFailure(app, "a.test", 1).message();
             }
-            clock.advance(Duration.ofMinutes(10));
+            clock.advance(Duration.ofMinutes(1));
         }
 
         assertThat(failedValidations()).isEqualTo(4);
@@ -93,24 +96,39 @@ class LimitsIT extends LocalCaFlow {
     }
 
     @Test
-    void aLoopThatLosesEachCertificateStaysUnderFiveDuplicatesAWeek() {
-        WatchedStore watched = new WatchedStore(store);
-        watched.fail(call -> call.matches("write .*/certificates/.*"));
-        builder.domains("a.test").bean("store", CertificateStore.class, watched);
+    void aLoopThatLosesEachCertificateStaysUnderFiveDuplicatesAndGoesOnAfter34Hours() throws IOException {
+        builder.domains("a.test");
         for (int start = 0; start < 4; start++) {
             try (TestApp app = builder.start()) {
                 app.awaitEvent(Issued.class, "a.test");
             }
-            clock.advance(Duration.ofDays(1));
+            for (String lost : List.of("certificates", "orders")) {
+                FileSystemUtils.deleteRecursively(
+                        store.resolve(StoreKeys.folder(ca.directory())).resolve(lost));
+            }
         }
-        watched.heal();
+
         try (TestApp app = builder.start()) {
             assertThat(app.awaitEvent(Failed.class, "a.test").message()).contains("greenlock.acme.limits.duplicates");
             assertThat(ca.orders()).hasSize(4);
 
-            clock.advance(Duration.ofDays(4));
+            clock.advance(Duration.ofHours(34));
             app.awaitEvent(Issued.class, "a.test");
         }
+    }
+
+    @Test
+    void aCertificateThatCouldNotBeSavedIsCollectedAgainAfterARestart() {
+        WatchedStore watched = new WatchedStore(store);
+        watched.fail(call -> call.matches("write .*/certificates/.*"));
+        builder.domains("a.test").bean("store", CertificateStore.class, watched);
+        for (int start = 0; start < 2; start++) {
+            try (TestApp app = builder.start()) {
+                app.awaitEvent(Issued.class, "a.test");
+                soon().until(() -> requests(RequestKind.RENEWAL_INFO) > 0);
+            }
+        }
+        assertThat(ca.issued()).hasSize(1);
     }
 
     @Test
@@ -199,7 +217,8 @@ class LimitsIT extends LocalCaFlow {
         try (TestApp app = builder.start()) {
             inService(app, "tenant.test");
             Instant due = app.greenlock().status().get(0).renewAt().orElseThrow();
-            clock.moveTo(due.minus(Duration.ofHours(1)));
+            // Less than the three minutes in which one order comes back.
+            clock.moveTo(due.minus(Duration.ofSeconds(100)));
             // More than there are threads for first orders, and none of them ever ends.
             for (int i = 0; i < 200; i++) {
                 ca.faults().holdValidation("junk" + i + ".test", null);
@@ -216,8 +235,8 @@ class LimitsIT extends LocalCaFlow {
             ca.faults().release();
             flood.forEach(Eventually::join);
             assertThat(ca.orders())
-                    .as("the first, then two thirds of the budget")
-                    .hasSize(1 + 40);
+                    .as("the first, its renewal, and two thirds of the budget")
+                    .hasSize(2 + 40);
             assertThat(watched.keys().stream().filter(key -> key.contains("/attempts/")))
                     .isEmpty();
             assertThat(join(app.greenlock().renew(RenewalQuery.of("tenant.test").forced()))

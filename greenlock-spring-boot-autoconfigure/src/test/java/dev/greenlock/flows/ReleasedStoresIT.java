@@ -78,7 +78,10 @@ class ReleasedStoresIT {
         TestApp.Builder builder = TestApp.builder(work.resolve("files"))
                 .clock(clock)
                 .domains("own.test")
-                .properties("greenlock.email=ops@own.test", "greenlock.acme.limits.orders=300")
+                .properties(
+                        "greenlock.email=ops@own.test",
+                        "greenlock.acme.limits.orders=300",
+                        "greenlock.on-demand.keep-warm=false")
                 .approver(request -> request.serverName().equals("added.test") ? Approval.deny() : Approval.allow());
         return !sql
                 ? builder

@@ -24,9 +24,13 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 
+@ExtendWith(OutputCaptureExtension.class)
 class RenewalAdviceIT extends LocalCaFlow {
 
     @Test
@@ -71,6 +75,27 @@ class RenewalAdviceIT extends LocalCaFlow {
             ca.faults().renewalWindow(first, past, past.plusSeconds(60));
             clock.advance(Duration.ofHours(7));
             app.awaitEvent(Renewed.class, "a.test");
+        }
+    }
+
+    @Test
+    void adviceThatHasFailedForADayIsWarnedAboutOnce(CapturedOutput output) {
+        ca.faults().reply(ProblemReply.of(404, "malformed", "no such thing").on(RequestKind.RENEWAL_INFO));
+        try (TestApp app = builder.domains("a.test").start()) {
+            inService(app, "a.test");
+            awaitAdvice(1);
+            clock.advance(Duration.ofHours(20));
+            awaitAdvice(2);
+            assertThat(output.getAll()).doesNotContain("has given no renewal advice");
+
+            for (int asked = 3; asked <= 4; asked++) {
+                clock.advance(Duration.ofHours(20));
+                awaitAdvice(asked);
+            }
+
+            assertThat(output.getAll())
+                    .containsOnlyOnce("has given no renewal advice")
+                    .contains("no such thing");
         }
     }
 

@@ -10,12 +10,8 @@ public interface OrderListener {
 
     void beforeValidation(List<String> names);
 
-    default void beforeFinalize() {}
-
     /** The moment to store the order: from here on the CA may issue. Collecting the order does not call it again. */
-    default void beforeFinalize(PendingOrder order) {
-        beforeFinalize();
-    }
+    void beforeFinalize(PendingOrder order);
 
     /**
      * The order ends in an {@link AcmeException}, before or after finalizing, and it is certain that the CA made no

@@ -82,17 +82,7 @@ public final class Diagnoser implements AutoCloseable {
             List<String> caaIdentities,
             @Nullable String email,
             Records store,
-            @Nullable String accountUrl) {
-
-        public Request(
-                String name,
-                List<ChallengeType> challenges,
-                List<String> caaIdentities,
-                @Nullable String email,
-                Records store) {
-            this(name, challenges, caaIdentities, email, store, null);
-        }
-    }
+            @Nullable String accountUrl) {}
 
     private record Report(String name, List<Finding> findings) implements Diagnosis {}
 

@@ -8,6 +8,7 @@ import dev.greenlock.SiteStatus.Origin;
 import dev.greenlock.internal.challenge.ChallengeService;
 import dev.greenlock.internal.diagnosis.Diagnoser;
 import dev.greenlock.internal.dns.provider.DnsProviders;
+import dev.greenlock.internal.lifecycle.admin.AccountService;
 import dev.greenlock.internal.lifecycle.admin.DefaultGreenlock;
 import dev.greenlock.internal.lifecycle.admin.DiagnosisService;
 import dev.greenlock.internal.lifecycle.admin.ImportService;
@@ -28,8 +29,11 @@ import dev.greenlock.internal.lifecycle.handshake.CertificateResolver;
 import dev.greenlock.internal.lifecycle.handshake.ServerCertificates;
 import dev.greenlock.internal.lifecycle.model.Instance;
 import dev.greenlock.internal.lifecycle.model.LifecycleSettings;
+import dev.greenlock.internal.lifecycle.model.Times;
 import dev.greenlock.internal.lifecycle.order.AcmeIssuer;
 import dev.greenlock.internal.lifecycle.order.OrderCoordinator;
+import dev.greenlock.internal.lifecycle.order.OrderPlacer;
+import dev.greenlock.internal.lifecycle.order.OrderRepository;
 import dev.greenlock.internal.lifecycle.order.Preflight;
 import dev.greenlock.internal.lifecycle.order.RetryTracker;
 import dev.greenlock.internal.lifecycle.renewal.ClusterSync;
@@ -51,6 +55,7 @@ import dev.greenlock.internal.store.record.Records;
 import dev.greenlock.internal.store.record.StoreKeys;
 import java.net.URI;
 import java.time.Clock;
+import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.UUID;
@@ -74,6 +79,7 @@ public final class CertificateManager implements AutoCloseable {
             Consumer<GreenlockEvent> events,
             Clock clock) {}
 
+    private final LifecycleSettings settings;
     private final List<CertificateAuthority> authorities;
     private final WorkerPools workers = new WorkerPools();
     private final EventReporter reporter;
@@ -89,6 +95,7 @@ public final class CertificateManager implements AutoCloseable {
     private final Greenlock greenlock;
 
     public CertificateManager(LifecycleSettings settings, Dependencies dependencies) {
+        this.settings = settings;
         Clock clock = dependencies.clock();
         Stores stores = dependencies.stores();
         Records records = stores.main();
@@ -97,7 +104,7 @@ public final class CertificateManager implements AutoCloseable {
         stores.onDamage(reporter::damaged);
 
         authorities = settings.authorities().stream()
-                .map(ca -> CertificateAuthority.of(ca, settings.userAgent(), records, clock))
+                .map(ca -> CertificateAuthority.of(ca, settings.userAgent(), records, workers, clock))
                 .toList();
         CertificateAuthority primary = authorities.get(0);
         // What is kept about a site is filed under the configured CA, whichever CA issued its certificate.
@@ -127,18 +134,32 @@ public final class CertificateManager implements AutoCloseable {
 
         var retries = new RetryTracker(records, folder, reporter, clock);
         var preflight = new Preflight(dependencies.diagnoser(), settings.preflight(), stores, clock);
+        var storedOrders = new OrderRepository(stores, authorities, clock);
+        // A request that waits holds a thread, and a renewal has no visitor to go by.
+        Duration patience =
+                Times.max(Duration.ofSeconds(5), Times.min(settings.onDemand().visitorWait(), Duration.ofMinutes(1)));
+        var placer = new OrderPlacer(
+                storedOrders, dependencies.challenges(), ariCache, patience, instance, workers, reporter, clock);
         var issuer = new AcmeIssuer(
-                authorities, dependencies.challenges(), preflight, ariCache, instance, workers, reporter, clock);
-        orders = new OrderCoordinator(certificates, policy, rules, retries, issuer, instance, workers, reporter, clock);
+                authorities,
+                storedOrders,
+                placer,
+                preflight,
+                settings.onDemand().keepWarm(),
+                workers,
+                clock);
+        orders = new OrderCoordinator(
+                certificates, policy, rules, retries, issuer, storedOrders, instance, workers, reporter, clock);
 
         var queue = new RenewalQueue(records, folder, clock);
-        var cleanup =
-                new SiteCleanup(certificates, cache, expiries, policy, retries, ariCache, authorities, queue, clock);
+        var cleanup = new SiteCleanup(
+                certificates, cache, expiries, policy, retries, storedOrders, ariCache, authorities, queue, clock);
         sites.onRemoved(cleanup::dropFromMemory);
         var planner = new RenewalPlanner(
-                queue, policy, ariCache, retries, certificates, cache, expiries, cleanup, workers, clock);
+                queue, policy, ariCache, retries, storedOrders, certificates, cache, expiries, cleanup, workers, clock);
         var approval = new RenewalApproval(approvals, finder, workers);
-        var renewals = new RenewalService(certificates, cache, policy, approval, orders, retries, planner, workers);
+        var renewals = new RenewalService(
+                certificates, cache, policy, approval, orders, storedOrders, retries, planner, workers);
         var cluster = new ClusterSync(
                 records,
                 folder,
@@ -153,7 +174,7 @@ public final class CertificateManager implements AutoCloseable {
                 workers,
                 clock);
         scheduler = new RenewalScheduler(
-                queue, sites, finder, certificates, renewals, cleanup, cluster, workers, reporter, clock);
+                queue, sites, finder, certificates, storedOrders, renewals, cleanup, cluster, workers, reporter, clock);
 
         resolver = new CertificateResolver(
                 sites,
@@ -201,6 +222,7 @@ public final class CertificateManager implements AutoCloseable {
                         reporter,
                         clock),
                 statuses,
+                new AccountService(authorities, workers),
                 new DiagnosisService(sites, cache, rules, preflight, dependencies.diagnoser(), primary));
     }
 
@@ -221,6 +243,16 @@ public final class CertificateManager implements AutoCloseable {
                 .join();
         scheduler.start();
         orders.openWhen(mayOrder);
+        mayOrder.thenRun(() -> workers.run(workers.checks, this::showAccount));
+    }
+
+    /** An account also shows that the terms were agreed to, so that the CA may be called before there is an order. */
+    private void showAccount() {
+        CertificateAuthority primary = authorities.get(0);
+        if (primary.accounts().find(settings.defaults().email().orElse(null)) != null
+                && settings.onDemand().keepWarm()) {
+            primary.keepWarm();
+        }
     }
 
     /** The regular check. Returns at once. */

@@ -13,6 +13,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.greenlock.CertifiedKey;
 import dev.greenlock.testing.AcmeEndpoint;
+import dev.greenlock.testing.FaultProxy;
 import dev.greenlock.testing.ProxiedRequest;
 import java.time.Duration;
 import java.util.List;
@@ -89,7 +90,8 @@ class RoundTripsIT extends WithPebble {
     }
 
     private void holdOnly(AcmeEndpoint endpoint) {
-        synchronized (proxy) {
+        FaultProxy lock = proxy;
+        synchronized (lock) {
             proxy.reset();
             proxy.on(endpoint).hang();
         }

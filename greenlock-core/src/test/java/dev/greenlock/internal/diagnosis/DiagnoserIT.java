@@ -178,7 +178,7 @@ class DiagnoserIT {
 
     @Test
     void caaGivesNoVerdictWithoutIdentities() {
-        Request request = new Request("*.critical.example.test", List.of(DNS_01), List.of(), null, stores.main());
+        Request request = new Request("*.critical.example.test", List.of(DNS_01), List.of(), null, stores.main(), null);
 
         assertThat(diagnoser.preflight(request))
                 .singleElement()
@@ -344,7 +344,7 @@ class DiagnoserIT {
     }
 
     private Request request(String name, String email, ChallengeType challenge) {
-        return new Request(name, List.of(challenge), List.of("ca.test"), email, stores.main());
+        return new Request(name, List.of(challenge), List.of("ca.test"), email, stores.main(), null);
     }
 
     private static Finding finding(List<Finding> findings, String check) {

@@ -50,6 +50,11 @@ public final class GreenlockEndpoint {
             if (sites.size() > most) {
                 page.put("next", sites.get(most - 1).subject());
             }
+            if (start == null) {
+                page.put(
+                        "accounts",
+                        greenlock.accounts().stream().map(JsonViews::of).toList());
+            }
             return new WebEndpointResponse<>(page);
         });
     }

@@ -1,5 +1,6 @@
 package dev.greenlock.internal.actuator;
 
+import dev.greenlock.AccountInfo;
 import dev.greenlock.CertificateInfo;
 import dev.greenlock.Diagnosis;
 import dev.greenlock.SiteStatus;
@@ -35,6 +36,14 @@ final class JsonViews {
         view.put("serialNumber", certificate.serialNumber());
         view.put("notBefore", text(certificate.notBefore()));
         view.put("notAfter", text(certificate.notAfter()));
+        return view;
+    }
+
+    static Map<String, Object> of(AccountInfo account) {
+        Map<String, Object> view = new LinkedHashMap<>();
+        view.put("url", account.url().toString());
+        view.put("directory", account.directory().toString());
+        account.email().ifPresent(email -> view.put("email", email));
         return view;
     }
 

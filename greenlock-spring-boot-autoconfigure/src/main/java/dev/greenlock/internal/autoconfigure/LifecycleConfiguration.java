@@ -39,6 +39,7 @@ import dev.greenlock.spi.HttpChallengePublisher;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.function.Supplier;
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
 import org.springframework.context.ApplicationContext;
@@ -103,13 +104,14 @@ class LifecycleConfiguration {
             TlsProperties tls,
             ObjectProvider<HttpChallengePublisher> publishers,
             ObjectProvider<ConfiguredCas.Local> localCa,
+            ListableBeanFactory beans,
             Environment environment) {
         String defaultName = PropertyChecks.text(tls.getDefaultName());
         return new LifecycleSettings(
                 ConfiguredSites.defaults(properties, acme.getProfile()),
                 ConfiguredCas.read(acme, () -> localCa.getIfAvailable(LifecycleConfiguration::noLocalCa)),
                 ConfiguredLifecycle.renewal(renewal),
-                ConfiguredLifecycle.onDemand(onDemand),
+                ConfiguredLifecycle.onDemand(onDemand, !beans.containsBean("greenlockDomainApprover")),
                 Objects.requireNonNullElse(properties.getPreflight().getEnabled(), !ConfiguredCas.isLocal(acme)),
                 http.getPort() >= 0 || http.getWebroot() != null || publishers.getIfAvailable() != null,
                 defaultName == null

@@ -61,6 +61,8 @@ class EndpointIT {
                 .isBetween(shop.notBefore(), shop.notAfter());
         assertThat(at(last, "sites", 0, "origin")).isEqualTo("on-demand");
         assertThat(at(last, "next")).isNull();
+        assertThat(at(first, "accounts", 0, "url"))
+                .isEqualTo(site.ca.accounts().get(0).url().toString());
         assertThat(site.get("greenlock").body()).contains("tenant.test").doesNotContainIgnoringCase("private");
     }
 

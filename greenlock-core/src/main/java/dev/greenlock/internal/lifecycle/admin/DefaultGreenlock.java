@@ -2,6 +2,7 @@ package dev.greenlock.internal.lifecycle.admin;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.greenlock.AccountInfo;
 import dev.greenlock.CertifiedKey;
 import dev.greenlock.Diagnosis;
 import dev.greenlock.Greenlock;
@@ -14,6 +15,7 @@ import dev.greenlock.SiteStatus;
 import dev.greenlock.internal.lifecycle.handshake.CertificateResolver;
 import dev.greenlock.internal.name.Names;
 import dev.greenlock.internal.name.Printable;
+import java.net.URI;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -26,6 +28,7 @@ public final class DefaultGreenlock implements Greenlock {
     private final SiteEditor editor;
     private final ManualRenewals renewals;
     private final SiteStatusReader statuses;
+    private final AccountService accounts;
     private final DiagnosisService diagnoses;
 
     public DefaultGreenlock(
@@ -33,11 +36,13 @@ public final class DefaultGreenlock implements Greenlock {
             SiteEditor editor,
             ManualRenewals renewals,
             SiteStatusReader statuses,
+            AccountService accounts,
             DiagnosisService diagnoses) {
         this.resolver = resolver;
         this.editor = editor;
         this.renewals = renewals;
         this.statuses = statuses;
+        this.accounts = accounts;
         this.diagnoses = diagnoses;
     }
 
@@ -83,6 +88,16 @@ public final class DefaultGreenlock implements Greenlock {
             throw new IllegalArgumentException("The limit is " + limit + ". Give 1 or more.");
         }
         return List.copyOf(statuses.page(after == null ? null : Names.normalize(after), limit));
+    }
+
+    @Override
+    public List<AccountInfo> accounts() {
+        return accounts.list();
+    }
+
+    @Override
+    public CompletableFuture<AccountInfo> rollAccountKey(URI account) {
+        return accounts.rollKey(account).copy();
     }
 
     @Override

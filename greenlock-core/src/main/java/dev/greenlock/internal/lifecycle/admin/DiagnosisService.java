@@ -4,6 +4,7 @@ import dev.greenlock.Diagnosis;
 import dev.greenlock.GreenlockException;
 import dev.greenlock.Site;
 import dev.greenlock.SiteStatus.Origin;
+import dev.greenlock.internal.acme.AcmeAccount;
 import dev.greenlock.internal.diagnosis.Diagnoser;
 import dev.greenlock.internal.lifecycle.ca.CertificateAuthority;
 import dev.greenlock.internal.lifecycle.certificate.CertificateCache;
@@ -13,7 +14,9 @@ import dev.greenlock.internal.lifecycle.site.SiteRegistry;
 import dev.greenlock.internal.lifecycle.site.SiteRules;
 import dev.greenlock.internal.name.Names;
 import dev.greenlock.internal.name.Printable;
+import dev.greenlock.internal.store.record.StoreException;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Diagnoses a name with the settings that an order for it would have. */
 public final class DiagnosisService {
@@ -52,7 +55,15 @@ public final class DiagnosisService {
         if (site == null) {
             site = rules.complete(Site.of(name), Origin.ON_DEMAND, name);
         }
-        return diagnoser.diagnose(preflight.request(name, site, caaIdentities()));
+        return diagnoser.diagnose(preflight.request(name, site, caaIdentities(), account(site)));
+    }
+
+    private @Nullable AcmeAccount account(ManagedSite site) {
+        try {
+            return ca.accounts().find(site.config().email().orElse(null));
+        } catch (StoreException reportedByTheStoresOwnCheck) {
+            return null;
+        }
     }
 
     private List<String> caaIdentities() {

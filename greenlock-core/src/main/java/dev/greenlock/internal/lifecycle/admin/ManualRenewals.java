@@ -172,7 +172,9 @@ public final class ManualRenewals {
                 .findFirst()
                 .orElseThrow(() -> new GreenlockException(site.subject() + ": the certificate came from "
                         + provenance.ca() + ". Add that CA to greenlock.acme.fallbacks to revoke it."));
-        issuer.client().revoke(issuer.accounts().find(provenance.email()), certificate.pair(), reason);
+        boolean registered = issuer.accounts().find(provenance.email()) != null;
+        issuer.client()
+                .revoke(registered ? issuer.accounts().require(provenance.email()) : null, certificate.pair(), reason);
         reporter.info(
                 "revoked the certificate for " + certificate.info() + ".",
                 new GreenlockEvent.Revoked(site.subject(), certificate.info(), reason));

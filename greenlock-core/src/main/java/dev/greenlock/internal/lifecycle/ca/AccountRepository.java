@@ -1,153 +1,202 @@
 package dev.greenlock.internal.lifecycle.ca;
 
+import dev.greenlock.AccountInfo;
 import dev.greenlock.GreenlockException;
 import dev.greenlock.KeyType;
 import dev.greenlock.internal.acme.AcmeAccount;
 import dev.greenlock.internal.acme.AcmeClient;
 import dev.greenlock.internal.acme.AcmeException;
 import dev.greenlock.internal.lifecycle.model.LeaseUnavailableException;
+import dev.greenlock.internal.name.Printable;
 import dev.greenlock.internal.pem.Keys;
-import dev.greenlock.internal.pem.Pem;
-import dev.greenlock.internal.store.record.Fields;
 import dev.greenlock.internal.store.record.Lease;
 import dev.greenlock.internal.store.record.Records;
 import dev.greenlock.internal.store.record.Stored;
 import dev.greenlock.internal.support.Digests;
 import java.net.URI;
 import java.security.KeyPair;
-import java.util.Locale;
+import java.time.Clock;
+import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
-/** Our accounts at one CA: one for each e-mail address, shared through the store. */
+/** Our accounts at one CA. Each order reads its account from the store, since another instance may have changed it. */
 public final class AccountRepository {
 
+    private static final Log log = LogFactory.getLog("dev.greenlock");
     private static final long LEASE_POLL_MILLIS = 50;
 
     /** A registration is nearly always over by then, and to start an order again costs more than this wait. */
     private static final long LEASE_WAIT_NANOS = TimeUnit.SECONDS.toNanos(2);
 
-    /** The key is stored before it is registered, so that a crash in between costs no second account. */
-    private record Entry(
-            KeyPair keys, @Nullable URI url, @Nullable String email) {
+    private record Info(URI url, URI directory, Optional<String> email) implements AccountInfo {}
 
-        static Entry parse(Fields fields) {
-            String url = fields.find("url");
-            return new Entry(
-                    Keys.pairOf(Pem.privateKey(fields.get("private-key"))),
-                    url == null ? null : URI.create(url),
-                    fields.find("email"));
-        }
-
-        Fields toFields() {
-            return Fields.builder()
-                    .put("email", email)
-                    .put("url", url)
-                    .secret("private-key", Pem.encode(keys.getPrivate()))
-                    .build();
-        }
-    }
-
+    private final String folder;
+    private final String retiredFolder;
+    private final KeyRollover rollover;
     private final Records records;
+    private final URI directory;
     private final AcmeClient client;
     private final RateLimiter rateLimiter;
     private final RetryAfterStore retryAfters;
-    private final String folder;
-    private final Map<String, AcmeAccount> known = new ConcurrentHashMap<>();
+    private final Clock clock;
+    private final Set<URI> logged = ConcurrentHashMap.newKeySet();
     private final Map<String, Long> waitingSince = new ConcurrentHashMap<>();
 
     AccountRepository(
-            Records records, String folder, AcmeClient client, RateLimiter rateLimiter, RetryAfterStore retryAfters) {
+            Records records,
+            String folder,
+            URI directory,
+            AcmeClient client,
+            RateLimiter rateLimiter,
+            RetryAfterStore retryAfters,
+            Clock clock) {
         this.records = records;
+        this.directory = directory;
         this.client = client;
         this.rateLimiter = rateLimiter;
         this.retryAfters = retryAfters;
+        this.clock = clock;
         this.folder = folder + "accounts/";
+        this.retiredFolder = folder + "retired-accounts/";
+        this.rollover = new KeyRollover(records, this.folder, client);
     }
 
-    static String id(@Nullable String email) {
-        return email == null
-                ? "default"
-                : Digests.sha256Hex(email.toLowerCase(Locale.ROOT)).substring(0, 32);
-    }
-
-    /** The account if it is registered; registers nothing. */
+    /** The account if it is registered. Asks nothing of the CA. */
     public @Nullable AcmeAccount find(@Nullable String email) {
-        AcmeAccount account = known.get(id(email));
-        if (account != null) {
-            return account;
+        AccountRecord stored = read(email);
+        return stored == null ? null : logOnce(stored);
+    }
+
+    private @Nullable AccountRecord read(@Nullable String email) {
+        Stored<AccountRecord> stored = records.read(key(email), AccountRecord::parse);
+        return stored == null ? null : stored.value();
+    }
+
+    private @Nullable AcmeAccount logOnce(AccountRecord stored) {
+        AcmeAccount account = stored.account();
+        if (account != null && logged.add(account.url())) {
+            // No full stop, which would be copied along with the URL.
+            log.info("The account at " + directory.getHost() + (stored.email() == null ? "" : " for " + stored.email())
+                    + " is " + Printable.line(account.url().toString()));
         }
-        Stored<Entry> stored = records.read(folder + id(email), Entry::parse);
-        URI url = stored == null ? null : stored.value().url();
-        if (stored == null || url == null) {
-            return null;
-        }
-        account = new AcmeAccount(url, stored.value().keys());
-        known.put(id(email), account);
         return account;
     }
 
+    public List<AccountInfo> list() {
+        return rollover.all().values().stream()
+                .<AccountInfo>flatMap(stored -> Stream.ofNullable(stored.url())
+                        .map(url -> new Info(url, directory, Optional.ofNullable(stored.email()))))
+                .toList();
+    }
+
     /**
-     * Finds or registers the account. The caller has checked that the terms are agreed to.
+     * The account, ready to sign: registered if need be, and with any rollover finished. The caller has checked that the
+     * terms are agreed to.
      *
-     * @throws LeaseUnavailableException if someone else is registering it, and is slow
+     * @throws LeaseUnavailableException if someone else is doing either, and is slow
      */
     public AcmeAccount require(@Nullable String email) {
-        String id = id(email);
         while (true) {
-            AcmeAccount account = find(email);
-            if (account != null) {
-                waitingSince.remove(id);
+            AccountRecord stored = read(email);
+            AcmeAccount account = stored == null ? null : logOnce(stored);
+            if (stored != null && account != null && stored.nextKeys() == null) {
+                waitingSince.remove(key(email));
                 return account;
             }
-            try (Lease lease = records.tryLease(folder + id)) {
-                if (lease != null) {
-                    waitingSince.remove(id);
-                    register(email);
-                } else if (System.nanoTime() - waitingSince.computeIfAbsent(id, first -> System.nanoTime())
-                        > LEASE_WAIT_NANOS) {
-                    throw new LeaseUnavailableException("registering the account");
-                } else {
-                    Thread.sleep(LEASE_POLL_MILLIS);
-                }
-            } catch (InterruptedException e) {
-                Thread.currentThread().interrupt();
-                throw new GreenlockException("interrupted while the account was being registered.", e);
+            if (account == null) {
+                awaitUnless(tryRegister(email), email, "registering the account");
+                continue;
+            }
+            try {
+                awaitUnless(rollover.run(account.url(), false), email, "changing the account's key");
+            } catch (AcmeException e) {
+                // The old key may well be the account's still, and a rollover is not worth a certificate.
+                return account;
             }
         }
     }
 
-    private void register(@Nullable String email) {
-        retryAfters.checkNewAccounts();
-        String key = folder + id(email);
-        Stored<Entry> stored = records.read(key, Entry::parse);
-        if (stored == null) {
-            rateLimiter.takeAccount();
-            records.replace(key, null, new Entry(Keys.generate(KeyType.EC_P256), null, email).toFields());
-        } else if (stored.value().url() == null) {
-            KeyPair keys = stored.value().keys();
+    private void awaitUnless(boolean done, @Nullable String email, String job) {
+        if (done) {
+            waitingSince.remove(key(email));
+        } else if (System.nanoTime() - waitingSince.computeIfAbsent(key(email), first -> System.nanoTime())
+                > LEASE_WAIT_NANOS) {
+            throw new LeaseUnavailableException(job);
+        } else {
             try {
-                records.replace(
-                        key,
-                        stored,
-                        new Entry(keys, client.register(keys, email).url(), email).toFields());
-            } catch (AcmeException e) {
-                retryAfters.recordForNewAccounts(e);
-                throw e;
+                Thread.sleep(LEASE_POLL_MILLIS);
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+                throw new GreenlockException("interrupted while another instance was " + job + ".", e);
             }
         }
+    }
+
+    /** Takes the next step, or returns false if someone else has the lease. */
+    private boolean tryRegister(@Nullable String email) {
+        String key = key(email);
+        try (Lease lease = records.tryLease(key)) {
+            if (lease == null) {
+                return false;
+            }
+            retryAfters.checkNewAccounts();
+            Stored<AccountRecord> stored = records.read(key, AccountRecord::parse);
+            if (stored == null) {
+                rateLimiter.takeAccount();
+                records.replace(
+                        key, null, new AccountRecord(Keys.generate(KeyType.EC_P256), null, email, null).toFields());
+            } else if (stored.value().url() == null) {
+                KeyPair keys = stored.value().keys();
+                URI url = client.register(keys, email).url();
+                if (records.replace(key, stored, new AccountRecord(keys, url, email, null).toFields())) {
+                    warnIfReplacement(email, url);
+                }
+            }
+            return true;
+        } catch (AcmeException e) {
+            retryAfters.recordForNewAccounts(e);
+            throw e;
+        }
+    }
+
+    private void warnIfReplacement(@Nullable String email, URI url) {
+        List<String> retired = records.list(retiredFolder + AccountRecord.id(email) + "/", null, 1000);
+        String last = retired.isEmpty() ? null : retired.get(retired.size() - 1);
+        Stored<AccountRecord> old = last == null ? null : records.read(last, AccountRecord::parse);
+        if (old != null) {
+            log.warn(Printable.line(directory.getHost() + " no longer accepts the account "
+                            + Objects.toString(old.value().url(), "of an imported key"))
+                    + ", so " + Printable.line(url.toString())
+                    + " takes its place. A CAA accounturi or a raised rate limit stays with the old account: move it to the new one. The old record is kept as "
+                    + last + ".");
+        }
+    }
+
+    /** Whether the store has moved on from the account or key with which a request was signed, or is about to. */
+    public boolean hasChanged(@Nullable String email, AcmeAccount used) {
+        AccountRecord stored = read(email);
+        return stored == null
+                || stored.nextKeys() != null
+                || !stored.keys().getPublic().equals(used.keys().getPublic());
     }
 
     /**
-     * Drops an account that the CA no longer accepts, unless another instance has replaced it already.
+     * Sets aside an account that the CA no longer accepts, unless another instance has replaced it or its key already.
      *
      * @param refused null if it was refused while being registered
      */
-    public void discard(@Nullable String email, @Nullable AcmeAccount refused) {
-        known.remove(id(email));
-        Stored<Entry> stored = records.read(folder + id(email), Entry::parse);
+    public void retire(@Nullable String email, @Nullable AcmeAccount refused) {
+        Stored<AccountRecord> stored = records.read(key(email), AccountRecord::parse);
         if (stored != null
                 && (refused == null
                         ? stored.value().url() == null
@@ -155,12 +204,31 @@ public final class AccountRepository {
                                 .keys()
                                 .getPublic()
                                 .equals(refused.keys().getPublic()))) {
-            records.replace(folder + id(email), stored, null);
+            String name = clock.instant().getEpochSecond() + "-"
+                    + Digests.sha256Hex(Arrays.toString(
+                                    stored.value().keys().getPublic().getEncoded()))
+                            .substring(0, 8);
+            records.put(
+                    retiredFolder + AccountRecord.id(email) + "/" + name,
+                    stored.value().toFields());
+            records.replace(key(email), stored, null);
         }
+    }
+
+    public void rollKey(URI account) {
+        retryAfters.checkAllRequests();
+        if (!rollover.run(account, true)) {
+            throw new LeaseUnavailableException("changing the account's key");
+        }
+        log.info("The account " + Printable.line(account.toString()) + " has a new key.");
     }
 
     /** Returns false if the address has an account already. */
     public boolean adopt(KeyPair keys, @Nullable URI url, @Nullable String email) {
-        return records.replace(folder + id(email), null, new Entry(keys, url, email).toFields());
+        return records.replace(key(email), null, new AccountRecord(keys, url, email, null).toFields());
+    }
+
+    private String key(@Nullable String email) {
+        return folder + AccountRecord.id(email);
     }
 }

@@ -1,5 +1,6 @@
 package dev.greenlock.internal.lifecycle.ca;
 
+import dev.greenlock.GreenlockException;
 import dev.greenlock.internal.acme.AcmeException;
 import dev.greenlock.internal.acme.RenewalWindow;
 import dev.greenlock.internal.lifecycle.model.OrderDeferredException;
@@ -10,12 +11,15 @@ import dev.greenlock.internal.store.record.Fields;
 import dev.greenlock.internal.store.record.Records;
 import dev.greenlock.internal.store.record.StoreKeys;
 import dev.greenlock.internal.store.record.Stored;
+import java.net.URI;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -32,20 +36,27 @@ public final class AriCache {
     private static final Duration PATIENCE = Duration.ofSeconds(2);
 
     /** @param askAt {@link Instant#MAX} if there is no one to ask */
-    public record Advice(@Nullable RenewalWindow window, Instant askAt) {
+    public record Advice(
+            @Nullable RenewalWindow window,
+            Instant askAt,
+            @Nullable Instant failingSince) {
 
-        static final Advice NONE = new Advice(null, Instant.MAX);
+        static final Advice NONE = new Advice(null, Instant.MAX, null);
 
         static Advice parse(Fields fields) {
             Instant askAt = fields.instant("ask");
             Instant start = fields.findInstant("start");
-            return new Advice(start == null ? null : new RenewalWindow(start, fields.instant("end"), askAt), askAt);
+            return new Advice(
+                    start == null ? null : new RenewalWindow(start, fields.instant("end"), askAt),
+                    askAt,
+                    fields.findInstant("failing-since"));
         }
 
         Fields toFields(String serial) {
             return Fields.builder()
                     .put("serial", serial)
                     .put("ask", askAt)
+                    .put("failing-since", failingSince)
                     .put("start", window == null ? null : window.start())
                     .put("end", window == null ? null : window.end())
                     .build();
@@ -58,6 +69,7 @@ public final class AriCache {
     private final WorkerPools workers;
     private final Clock clock;
     private final Map<String, CompletableFuture<Advice>> asking = new ConcurrentHashMap<>();
+    private final Set<URI> warnedAbout = ConcurrentHashMap.newKeySet();
     private final AtomicInteger overdue = new AtomicInteger();
 
     public AriCache(
@@ -77,13 +89,13 @@ public final class AriCache {
                 || now.isAfter(certificate.info().notAfter())) {
             return Advice.NONE;
         }
-        Advice unknown = new Advice(null, Instant.MIN);
+        Advice unknown = new Advice(null, Instant.MIN, null);
         Stored<Advice> stored = records.read(
                 key(certificate.subject()),
                 fields -> fields.get("serial").equals(certificate.serial()) ? Advice.parse(fields) : unknown);
         Advice advice = stored == null ? unknown : stored.value();
         // A time so far off was written before the clock went back.
-        return advice.askAt().isBefore(now.plus(LONGEST)) ? advice : new Advice(advice.window(), Instant.MIN);
+        return advice.askAt().isBefore(now.plus(LONGEST)) ? advice : new Advice(advice.window(), Instant.MIN, null);
     }
 
     /**
@@ -97,7 +109,8 @@ public final class AriCache {
                 certificate.serial(), serial -> workers.call(workers.advice, () -> refresh(certificate)));
         answer.whenComplete((advice, error) -> asking.remove(certificate.serial(), answer));
 
-        Advice meanwhile = new Advice(last.window(), Times.inAbout(AFTER_FAILURE, clock.instant()));
+        Advice meanwhile =
+                new Advice(last.window(), Times.inAbout(AFTER_FAILURE, clock.instant()), last.failingSince());
         CompletableFuture<Advice> result = answer.exceptionally(error -> meanwhile);
         CompletableFuture<Boolean> deadline = workers.after(overdue.get() > 0 ? Duration.ZERO : PATIENCE);
         deadline.thenRun(() -> {
@@ -132,14 +145,36 @@ public final class AriCache {
             issuer.retryAfters().checkAllRequests();
             RenewalWindow window =
                     issuer.client().renewalWindow(certificate.pair().chain().get(0));
-            return window == null ? Advice.NONE : new Advice(window, window.askAgainAt());
+            if (last.failingSince() != null) {
+                warnedAbout.remove(issuer.directory());
+            }
+            return window == null ? Advice.NONE : new Advice(window, window.askAgainAt(), null);
         } catch (OrderDeferredException e) {
-            return new Advice(last.window(), Times.max(later, e.until()));
+            return failed(issuer, certificate, last, e, Times.max(later, e.until()));
         } catch (AcmeException e) {
-            log.debug(certificate.subject() + ": no renewal advice: " + e.getMessage());
+
             Instant retryAfter = e.retryAfter();
-            return new Advice(last.window(), retryAfter == null ? later : Times.max(later, retryAfter));
+            return failed(issuer, certificate, last, e, retryAfter == null ? later : Times.max(later, retryAfter));
         }
+    }
+
+    /** One warning for a CA, however many certificates it has, until it answers again. */
+    private Advice failed(
+            CertificateAuthority issuer,
+            StoredCertificate certificate,
+            Advice last,
+            GreenlockException error,
+            Instant askAt) {
+        Instant now = clock.instant();
+        Instant since = Times.min(now, Objects.requireNonNullElse(last.failingSince(), now));
+        if (now.isAfter(since.plus(Duration.ofDays(1))) && warnedAbout.add(issuer.directory())) {
+            log.warn(certificate.subject() + ": " + issuer.directory().getHost() + " has given no renewal advice since "
+                    + Times.readable(since) + ": " + error.getMessage()
+                    + " Certificates still renew on time, but one that the CA revokes is not replaced early.");
+        } else {
+            log.debug(certificate.subject() + ": no renewal advice: " + error.getMessage());
+        }
+        return new Advice(last.window(), askAt, since);
     }
 
     private Optional<CertificateAuthority> issuerOf(StoredCertificate certificate) {

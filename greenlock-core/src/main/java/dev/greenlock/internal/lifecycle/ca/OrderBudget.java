@@ -1,150 +1,152 @@
 package dev.greenlock.internal.lifecycle.ca;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.greenlock.CertificateInfo;
 import dev.greenlock.internal.acme.AcmeException;
 import dev.greenlock.internal.lifecycle.model.Lifetime;
-import dev.greenlock.internal.lifecycle.model.ManagedSite;
-import dev.greenlock.internal.lifecycle.model.OrderDeferredException;
-import dev.greenlock.internal.lifecycle.model.StoredCertificate;
-import dev.greenlock.internal.lifecycle.model.Trigger;
-import dev.greenlock.internal.store.record.StoreException;
+import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Consumer;
+import java.util.function.Function;
 
 /**
- * Charges one order to the CA's limits. Each use is written down before it happens and given back if it did not, so
- * that a crash at any point counts against us and never in our favour.
+ * Charges one order to the CA's limits. Each use is written down before it happens and refunded if it did not, so a
+ * crash at any point counts against us and never in our favour. Used by one thread.
  */
 public final class OrderBudget {
 
     /** Renewing such certificates on time would alone pass a weekly limit, so their CA cannot have one. */
     private static final Duration TOO_SHORT_TO_COUNT = Duration.ofDays(6);
 
-    private final RateLimiter limiter;
-    private final UsageCounter counter;
-    private final ManagedSite site;
-    private final @Nullable StoredCertificate current;
-    private final Trigger trigger;
+    /** The limits that count placing the order, and those that count its certificate. */
+    record Charges(List<TokenBuckets.Limit> order, List<TokenBuckets.Limit> certificate) {}
+
+    private final TokenBuckets buckets;
+    private final WorkerPools workers;
     private final List<String> names;
-    private final List<UsageCounter.Limit> taken = new ArrayList<>();
-    private boolean exempt;
-    private UsageCounter.@Nullable Limit unconfirmedOrder;
-    private boolean finalized;
+    private final Function<List<String>, List<TokenBuckets.Limit>> validations;
+    private final Charges withoutReplaces;
+    private Charges charges;
+
+    private List<TokenBuckets.Limit> forOrder = List.of();
+    private List<TokenBuckets.Limit> forValidations = List.of();
+    private List<TokenBuckets.Limit> forCertificate = List.of();
+    private CompletableFuture<?> refunding = completedFuture(true);
 
     OrderBudget(
-            RateLimiter limiter,
-            UsageCounter counter,
-            ManagedSite site,
-            @Nullable StoredCertificate current,
-            Trigger trigger,
-            boolean exempt) {
-        this.limiter = limiter;
-        this.counter = counter;
-        this.site = site;
-        this.current = current;
-        this.trigger = trigger;
-        this.names = site.namesToOrder();
-        this.exempt = exempt;
-    }
-
-    private List<UsageCounter.Limit> perCertificate() {
-        List<UsageCounter.Limit> limits = new ArrayList<>(List.of(limiter.duplicates(names, exempt)));
-        if (current == null || !current.hasExactNamesOf(site)) {
-            limits.addAll(limiter.domains(names));
-        }
-        return limits;
+            TokenBuckets buckets,
+            WorkerPools workers,
+            List<String> names,
+            Function<List<String>, List<TokenBuckets.Limit>> validations,
+            Charges charges,
+            Charges withoutReplaces) {
+        this.buckets = buckets;
+        this.workers = workers;
+        this.names = names;
+        this.validations = validations;
+        this.withoutReplaces = withoutReplaces;
+        this.charges = charges;
     }
 
     /** Throws {@link OrderDeferredException} rather than begin an order that could not be finished. */
     public void checkAvailable() {
-        perCertificate().forEach(counter::check);
-        limiter.validations(names, trigger).forEach(counter::check);
+        charges.certificate().forEach(buckets::check);
+        validations.apply(names).forEach(buckets::check);
     }
 
     public void beforeOrder() {
-        if (!exempt && unconfirmedOrder == null) {
-
-            UsageCounter.Limit orders = limiter.orders(
-                    AccountRepository.id(site.config().email().orElse(null)), site.isOnDemand() && current == null);
-            counter.take(orders);
-            unconfirmedOrder = orders;
+        if (forOrder.isEmpty()) {
+            forOrder = take(charges.order());
         }
     }
 
     public void beforeOrderWithoutReplaces() {
-        exempt = false;
+        charges = withoutReplaces;
         checkAvailable();
         beforeOrder();
     }
 
+    /** Each validation counts as failed until it has succeeded. */
     public void beforeValidation(List<String> validated) {
-        unconfirmedOrder = null;
-        take(limiter.validations(validated, trigger));
+        forValidations = take(validations.apply(validated));
     }
 
-    /** Every name is valid, so no validation counts. */
+    /** The refund is written while the order goes on. */
     public void validated() {
-        unconfirmedOrder = null;
-        refund();
+        refunding = refund(forValidations);
+        forValidations = List.of();
     }
 
     public void beforeFinalize() {
-        take(perCertificate());
-        finalized = true;
+        forCertificate = take(charges.certificate());
     }
 
-    private void take(List<UsageCounter.Limit> limits) {
-        try {
-            for (UsageCounter.Limit limit : limits) {
-                counter.take(limit);
-                taken.add(limit);
-            }
-        } catch (OrderDeferredException e) {
-            refund();
-            throw e;
-        }
+    /** For an order that an earlier attempt has finalized, and paid for. */
+    public void resume() {
+        forCertificate = charges.certificate();
     }
 
     public void issued(CertificateInfo certificate) {
         if (Lifetime.of(certificate).length().compareTo(TOO_SHORT_TO_COUNT) < 0) {
-            refund();
+            notIssued();
         }
+        refunding.join();
     }
 
-    /** Or four faults of the CA's would lock the site out for a week. */
+    /** Or four faults of the CA's would lock the site out for days. */
     public void notIssued() {
-        if (finalized) {
-            refund();
-        }
+        refund(forCertificate).join();
+        forCertificate = List.of();
     }
 
-    /** A validation or a finalization whose end we did not see stays counted. */
+    /**
+     * A fault of the CA's costs nothing: Let's Encrypt hands an unfinished order back, and does not count it again. What
+     * our own shutdown cut short stays counted, since that may be a crash loop.
+     */
     public void failed(AcmeException failure) {
-        if (failure.kind() == AcmeException.Kind.VALIDATION) {
-            taken.removeAll(limiter.validations(failure.failedNames(), trigger));
+        if (workers.isClosed()) {
+            return;
         }
-        if (unconfirmedOrder != null && failure.kind() == AcmeException.Kind.UNAVAILABLE) {
-            // Or an outage would use the budget up, and outlast itself by three hours.
-            taken.add(unconfirmedOrder);
-            refund();
+        List<TokenBuckets.Limit> unused = new ArrayList<>(forValidations);
+        unused.removeAll(validations.apply(failure.failedNames()));
+        if (failure.kind() == AcmeException.Kind.UNAVAILABLE && forCertificate.isEmpty()) {
+            unused.addAll(forOrder);
         }
-        if (!finalized && failure.kind() != AcmeException.Kind.UNAVAILABLE) {
-            refund();
-        }
+        CompletableFuture.allOf(refunding, refund(unused)).join();
     }
 
-    public boolean reachedFinalization() {
-        return finalized;
-    }
-
-    private void refund() {
+    /** All or none. A site may have a hundred names, so they are written side by side. */
+    private List<TokenBuckets.Limit> take(List<TokenBuckets.Limit> limits) {
+        Queue<TokenBuckets.Limit> taken = new ConcurrentLinkedQueue<>();
         try {
-            taken.forEach(counter::refund);
-        } catch (StoreException e) {
-            // Counting too much is safe, and the order's own outcome matters more.
+            each(limits, limit -> {
+                        buckets.take(limit);
+                        taken.add(limit);
+                    })
+                    .join();
+            return limits;
+        } catch (CompletionException e) {
+            refund(List.copyOf(taken)).join();
+            throw e.getCause() instanceof RuntimeException cause ? cause : e;
         }
-        taken.clear();
+    }
+
+    /** Never fails: counting too much is safe, and the order's own outcome matters more. */
+    private CompletableFuture<?> refund(List<TokenBuckets.Limit> limits) {
+        return each(limits, buckets::refund).handle((done, error) -> true);
+    }
+
+    private CompletableFuture<Void> each(List<TokenBuckets.Limit> limits, Consumer<TokenBuckets.Limit> write) {
+        return CompletableFuture.allOf(limits.stream()
+                .filter(limit -> limit.capacity() > 0)
+                .map(limit -> workers.run(workers.writes, () -> write.accept(limit)))
+                .toArray(CompletableFuture[]::new));
     }
 }

@@ -11,12 +11,14 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
 
 /** Keeps one CA's {@code Retry-After} answers, which neither a restart nor a person may cut short. */
 public final class RetryAfterStore {
 
     /** Let's Encrypt's longest window. A longer wait is taken for a mistake. */
-    public static final Duration LONGEST = Duration.ofDays(7);
+    private static final Duration LONGEST = Duration.ofDays(7);
 
     private record RetryAfter(Instant since, Instant until, String reason) {
         static RetryAfter parse(Fields fields) {
@@ -78,9 +80,9 @@ public final class RetryAfterStore {
         records.replace(key, stored, null);
     }
 
-    /** An overloaded CA means everyone; a limit may be one name's, and must not delay the others. */
-    public void record(String subject, AcmeException answer) {
-        store(answer.concernsEveryone() ? allRequests : folder + StoreKeys.segment(subject), answer);
+    /** An overloaded CA means everyone; a limit may be one name's, and must not delay the others. Returns its end. */
+    public Instant record(String subject, AcmeException answer) {
+        return store(answer.concernsEveryone() ? allRequests : folder + StoreKeys.segment(subject), answer);
     }
 
     /** The limit on new accounts holds every registration, and no order of an account that exists. */
@@ -88,21 +90,22 @@ public final class RetryAfterStore {
         store(newAccounts, answer);
     }
 
-    private void store(String key, AcmeException answer) {
-        Instant until = answer.retryAfter();
+    private Instant store(String key, AcmeException answer) {
         Instant now = clock.instant();
-        if (until != null && until.isAfter(now)) {
-            records.put(key, new RetryAfter(now, Times.min(until, now.plus(LONGEST)), answer.getMessage()).toFields());
+        Instant until = Times.min(Objects.requireNonNullElse(answer.retryAfter(), Instant.MIN), now.plus(LONGEST));
+        if (until.isAfter(now)) {
+            records.put(key, new RetryAfter(now, until, answer.getMessage()).toFields());
         }
+        return until;
     }
 
-    /** Deletes a site's {@code Retry-After} if it is over. Returns whether it is still there. */
-    public boolean prune(String subject) {
+    /** Deletes a site's {@code Retry-After} if it is over, and otherwise returns its end. */
+    public Optional<Instant> prune(String subject) {
         try {
             checkKey(folder + StoreKeys.segment(subject));
-            return false;
+            return Optional.empty();
         } catch (OrderDeferredException stillHolds) {
-            return true;
+            return Optional.of(stillHolds.until());
         }
     }
 }

@@ -27,7 +27,7 @@ public final class CertificateCache {
     /**
      * @param usableUntil in epoch milliseconds of the local clock
      * @param renewAt from then on, a visit sets off a check: the safety net for a lost entry in the schedule
-     * @param quietUntil no visit sets off another check before then
+     * @param nextCheckAt no visit sets off another check before then
      */
     public record Entry(
             ManagedSite site, CertifiedKey pair, long usableUntil, AtomicLong renewAt, AtomicLong nextCheckAt) {}

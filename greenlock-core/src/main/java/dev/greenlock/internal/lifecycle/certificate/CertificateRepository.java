@@ -179,6 +179,10 @@ public final class CertificateRepository {
         }
     }
 
+    public boolean isSaved(ManagedSite site) {
+        return !unsaved.containsKey(site.subject());
+    }
+
     public boolean hasUnsaved() {
         return !unsaved.isEmpty();
     }

@@ -92,12 +92,12 @@ public final class CertificateResolver implements ServerCertificates {
     }
 
     private void checkInBackground(CertificateCache.Entry entry, String name, long now) {
-        long quietUntil = entry.nextCheckAt().get();
+        long nextCheckAt = entry.nextCheckAt().get();
         long quiet = Math.max(SHORTEST_CHECK_GAP, Math.min(LONGEST_CHECK_GAP, (entry.usableUntil() - now) / 50));
         ManagedSite site = entry.site();
-        if ((now >= quietUntil || quietUntil - now > LONGEST_CHECK_GAP)
+        if ((now >= nextCheckAt || nextCheckAt - now > LONGEST_CHECK_GAP)
                 && !approvals.wasDenied(name)
-                && entry.nextCheckAt().compareAndSet(quietUntil, now + quiet)) {
+                && entry.nextCheckAt().compareAndSet(nextCheckAt, now + quiet)) {
             // The name that was approved first may be gone while this one is still here.
             renewals.check(site.isOnDemand() ? new ManagedSite(site.config(), site.origin(), name) : site);
         }

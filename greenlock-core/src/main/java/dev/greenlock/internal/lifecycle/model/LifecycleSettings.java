@@ -33,5 +33,15 @@ public record LifecycleSettings(
     public record Renewal(
             @Nullable Duration renewWithin, @Nullable Duration renewBy) {}
 
-    public record OnDemand(Duration approverTimeout, Duration rememberDenial, int maxDenials, int cacheSize) {}
+    /**
+     * @param visitorWait how long a first visitor is kept waiting
+     * @param keepWarm whether first visits are likely enough to stay connected to the CA
+     */
+    public record OnDemand(
+            Duration visitorWait,
+            boolean keepWarm,
+            Duration approverTimeout,
+            Duration rememberDenial,
+            int maxDenials,
+            int cacheSize) {}
 }

@@ -1,134 +1,81 @@
 package dev.greenlock.internal.lifecycle.order;
 
-import dev.greenlock.CertifiedKey;
 import dev.greenlock.ChallengeType;
-import dev.greenlock.GreenlockException;
 import dev.greenlock.internal.acme.AcmeAccount;
 import dev.greenlock.internal.acme.AcmeException;
 import dev.greenlock.internal.acme.AcmeException.Kind;
 import dev.greenlock.internal.acme.CaDirectory;
-import dev.greenlock.internal.acme.OrderRequest;
-import dev.greenlock.internal.acme.RenewalWindow;
-import dev.greenlock.internal.challenge.ChallengeService;
-import dev.greenlock.internal.lifecycle.ca.AriCache;
 import dev.greenlock.internal.lifecycle.ca.CertificateAuthority;
 import dev.greenlock.internal.lifecycle.ca.OrderBudget;
-import dev.greenlock.internal.lifecycle.model.Instance;
+import dev.greenlock.internal.lifecycle.model.Lifetime;
 import dev.greenlock.internal.lifecycle.model.ManagedSite;
 import dev.greenlock.internal.lifecycle.model.OrderDeferredException;
 import dev.greenlock.internal.lifecycle.model.StoredCertificate;
-import dev.greenlock.internal.lifecycle.model.Times;
-import dev.greenlock.internal.lifecycle.model.Trigger;
-import dev.greenlock.internal.lifecycle.runtime.EventReporter;
 import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
-import dev.greenlock.internal.pem.Keys;
-import java.security.KeyPair;
-import java.security.cert.X509Certificate;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Gets one certificate out of the CAs: each in turn, and at each, one challenge type after another. */
+/** Gets one certificate out of the CAs: each in turn, and at each, a stored order or one challenge type after another. */
 public final class AcmeIssuer {
 
-    /** @param requireLease throws if another instance has taken over */
-    record Job(
-            ManagedSite site,
-            @Nullable StoredCertificate current,
-            @Nullable ChallengeType workedBefore,
-            Trigger trigger,
-            Runnable requireLease) {}
-
-    record Issued(StoredCertificate certificate, ChallengeType worked) {}
-
-    /** Every way was tried. Collects the reasons on the way. */
-    static final class FailedException extends GreenlockException {
-        private static final long serialVersionUID = 1L;
-
-        private final transient List<String> reasons = new ArrayList<>();
-        private Instant notBefore = Instant.MAX;
-        private boolean contacted;
-        private boolean refused;
-
-        private FailedException() {
-            super("");
-        }
-
-        @Override
-        public String getMessage() {
-            return reasons.stream().distinct().collect(Collectors.joining(" Then "));
-        }
-
-        /** The first moment at which some CA would let us try again. */
-        Instant notBefore() {
-            return notBefore;
-        }
-
-        /** False if every order was held back by us. */
-        boolean contacted() {
-            return contacted;
-        }
-
-        /** Whether trying again soon would use up a limit. */
-        boolean refused() {
-            return refused;
-        }
-    }
+    /** A CA that signs for longer than this gives way to the others, if the site is about to have no certificate. */
+    private static final Duration SLOW_SIGNING = Duration.ofHours(1);
 
     private final List<CertificateAuthority> authorities;
-    private final ChallengeService challenges;
+    private final OrderRepository orders;
+    private final OrderPlacer placer;
     private final Preflight preflight;
-    private final AriCache ariCache;
-    private final Instance instance;
+    private final boolean keepWarm;
     private final WorkerPools workers;
-    private final EventReporter reporter;
     private final Clock clock;
 
+    /** @param keepWarm whether to stay connected to the CA once a visitor has needed it */
     public AcmeIssuer(
             List<CertificateAuthority> authorities,
-            ChallengeService challenges,
+            OrderRepository orders,
+            OrderPlacer placer,
             Preflight preflight,
-            AriCache ariCache,
-            Instance instance,
+            boolean keepWarm,
             WorkerPools workers,
-            EventReporter reporter,
             Clock clock) {
         this.authorities = authorities;
-        this.challenges = challenges;
+        this.orders = orders;
+        this.placer = placer;
         this.preflight = preflight;
-        this.ariCache = ariCache;
-        this.instance = instance;
+        this.keepWarm = keepWarm;
         this.workers = workers;
-        this.reporter = reporter;
         this.clock = clock;
     }
 
-    Issued issue(Job job) {
-        FailedException failed = new FailedException();
-        for (CertificateAuthority ca : authorities) {
-            int known = failed.reasons.size();
-            Instant notBefore;
+    /** Throws {@link IssuanceFailedException}, or {@link OrderProcessingException} if the certificate is on its way. */
+    OrderPlacer.Issued issue(OrderJob job) {
+        List<StoredOrder> open = orders.open(job.site(), job.current());
+        IssuanceFailedException failed = new IssuanceFailedException();
+        // A CA that may have issued already comes first.
+        for (CertificateAuthority ca : authorities.stream()
+                .sorted(Comparator.comparing(each -> orderAt(each, open) == null))
+                .toList()) {
+            failed.moveTo(ca);
             try {
-                return issueAt(ca, job, failed);
+                return issueAt(ca, job, orderAt(ca, open), failed);
+            } catch (OrderProcessingException e) {
+                if (canWaitFor(e, job.current())) {
+                    throw e;
+                }
+                failed.add(e);
+                failed.mayRetryAt(e.pollAt());
             } catch (OrderDeferredException e) {
-                failed.reasons.add(e.getMessage());
-                notBefore = e.until();
+                failed.add(e);
+                failed.mayRetryAt(e.until());
             } catch (AcmeException e) {
-                failed.reasons.add(e.getMessage());
-                failed.contacted = true;
-                failed.refused |= e.kind() != Kind.UNAVAILABLE;
-                ca.retryAfters().record(job.site().subject(), e);
-                notBefore = e.retryAfter() == null ? Instant.MIN : Times.min(e.retryAfter(), inAWeek());
+                failed.add(e);
+                failed.mayRetryAt(ca.retryAfters().record(job.site().subject(), e));
             }
-            if (known > 0) {
-                failed.reasons.set(known, "at " + ca.directory().getHost() + ": " + failed.reasons.get(known));
-            }
-            failed.notBefore = Times.min(failed.notBefore, notBefore);
             if (workers.isClosed()) {
                 break;
             }
@@ -136,126 +83,103 @@ public final class AcmeIssuer {
         throw failed;
     }
 
-    private Instant inAWeek() {
-        return clock.instant().plus(Duration.ofDays(7));
+    private boolean canWaitFor(OrderProcessingException processing, @Nullable StoredCertificate current) {
+        Instant now = clock.instant();
+        return now.isBefore(processing.since().plus(SLOW_SIGNING))
+                || (current != null
+                        && processing
+                                .pollAt()
+                                .isBefore(Lifetime.of(current, now).at(5 / 6.0)));
     }
 
-    private Issued issueAt(CertificateAuthority ca, Job job, FailedException failed) {
+    private static @Nullable StoredOrder orderAt(CertificateAuthority ca, List<StoredOrder> open) {
+        return open.stream()
+                .filter(order -> order.ca().equals(ca.directory()))
+                .findFirst()
+                .orElse(null);
+    }
+
+    private OrderPlacer.Issued issueAt(
+            CertificateAuthority ca, OrderJob job, @Nullable StoredOrder open, IssuanceFailedException failed) {
         ManagedSite site = job.site();
         preflight.requireAgreement(ca, site);
         ca.retryAfters().check(site.subject());
+        OrderPlacer.Issued collected = open == null ? null : collect(ca, job, open);
+        if (collected != null) {
+            return collected;
+        }
         CaDirectory directory = ca.client().directory();
         preflight.check(ca, directory, site, job.current());
+
         List<ChallengeType> types = new ArrayList<>(site.config().challenges());
         if (job.workedBefore() != null && types.remove(job.workedBefore())) {
             types.add(0, job.workedBefore());
         }
         for (int i = 0; ; i++) {
+            if (failed.contacted()) {
+                // The last try may have failed because this instance was frozen.
+                job.requireLease().run();
+            }
             try {
-                return new Issued(withAccount(ca, directory, job, types.get(i), failed), types.get(i));
+                return place(ca, directory, job, types.get(i), true);
             } catch (AcmeException e) {
                 boolean anotherMayWork = e.kind() == Kind.VALIDATION || e.kind() == Kind.CHALLENGE_UNAVAILABLE;
                 if (!anotherMayWork || i == types.size() - 1 || workers.isClosed()) {
                     throw e;
                 }
-                failed.reasons.add(e.getMessage());
-                failed.contacted = true;
-                failed.refused = true;
+                failed.add(e);
             }
         }
     }
 
-    /** An account that the CA has forgotten or deactivated is replaced, once. */
-    private StoredCertificate withAccount(
-            CertificateAuthority ca, CaDirectory directory, Job job, ChallengeType type, FailedException failed) {
-        String email = job.site().config().email().orElse(null);
-        boolean exempt = replaces(ca, directory, job.current()) != null && isInAdvisedWindow(job.current());
-        for (boolean first = true; ; first = false) {
-            OrderBudget budget = ca.rateLimiter().forOrder(job.site(), job.current(), job.trigger(), exempt);
-            if (failed.contacted) {
-                // The last try may have failed because this instance was frozen.
-                job.requireLease().run();
-            }
-            budget.checkAvailable();
-            AcmeAccount account = null;
-            try {
-                account = ca.accounts().require(email);
-                return order(ca, directory, account, job, type, budget);
-            } catch (AcmeException e) {
-                budget.failed(e);
-                failed.refused |= budget.reachedFinalization();
-                if (e.kind() != Kind.ACCOUNT_GONE || !first) {
-                    throw e;
-                }
-                ca.accounts().discard(email, account);
-            }
-        }
-    }
-
-    private StoredCertificate order(
-            CertificateAuthority ca,
-            CaDirectory directory,
-            AcmeAccount account,
-            Job job,
-            ChallengeType type,
-            OrderBudget budget) {
-        ManagedSite site = job.site();
-        String email = site.config().email().orElse(null);
-        String profile = site.config().profile().orElse(null);
-        X509Certificate replaces = replaces(ca, directory, job.current());
-        budget.beforeOrder();
-        // Made while the CA validates; an RSA key takes seconds.
-        CompletableFuture<KeyPair> keys = workers.call(workers.keys, () -> Keys.generate(site.keyType()));
-        boolean fallbackLacksProfile = !ca.equals(authorities.get(0))
-                && profile != null
-                && !directory.profiles().contains(profile);
-        OrderRequest request = new OrderRequest(
-                site.namesToOrder(),
-                keys::join,
-                fallbackLacksProfile ? null : profile,
-                replaces,
-                challenges.solver(type, site.config().dnsProvider().orElse(null)),
-                new OrderProgress(budget, job.requireLease()));
-        CertifiedKey pair = timed(ca, account, request);
-        budget.issued(pair.info());
-        return StoredCertificate.of(
-                        site,
-                        pair,
-                        new StoredCertificate.Provenance(
-                                ca.directory(), clock.instant(), instance.id(), email, profile))
-                .orderedFor(site.namesToOrder());
-    }
-
-    private CertifiedKey timed(CertificateAuthority ca, AcmeAccount account, OrderRequest request) {
-        long started = System.nanoTime();
-        String outcome = "aborted";
+    /** Null, with the order deleted, if it has expired or its account is gone. */
+    private OrderPlacer.@Nullable Issued collect(CertificateAuthority ca, OrderJob job, StoredOrder open) {
+        String email = open.site().config().email().orElse(null);
+        AcmeAccount stored = ca.accounts().find(email);
         try {
-            CertifiedKey pair = ca.client().order(account, request);
-            outcome = "issued";
-            return pair;
-        } catch (AcmeException e) {
-            outcome = switch (e.kind()) {
-                case VALIDATION, CHALLENGE_UNAVAILABLE -> "invalid";
-                case RATE_LIMITED -> "rate-limited";
-                case UNAVAILABLE, PROCESSING -> "unavailable";
-                case ACCOUNT_GONE, REJECTED -> "rejected";
-            };
-            throw e;
-        } finally {
-            reporter.orderEnded(outcome, Duration.ofNanos(System.nanoTime() - started));
+            if (stored != null && stored.url().equals(open.account())) {
+                return placer.collect(ca, ca.accounts().require(email), job, open);
+            }
+        } catch (AcmeException | OrderProcessingException e) {
+            boolean accountGone = e instanceof AcmeException answer && answer.kind() == Kind.ACCOUNT_GONE;
+            if (!accountGone && clock.instant().isBefore(open.order().expires())) {
+                throw e;
+            }
         }
+        orders.delete(open);
+        return null;
     }
 
-    private static @Nullable X509Certificate replaces(
-            CertificateAuthority ca, CaDirectory directory, @Nullable StoredCertificate current) {
-        return current != null && directory.hasRenewalInfo() && ca.issued(current)
-                ? current.pair().chain().get(0)
-                : null;
-    }
-
-    private boolean isInAdvisedWindow(@Nullable StoredCertificate current) {
-        RenewalWindow window = current == null ? null : ariCache.cached(current).window();
-        Instant now = clock.instant();
-        return window != null && !now.isBefore(window.start()) && now.isBefore(window.end());
+    /** Tries once more if the CA no longer accepts the account, or if its key was rolled over meanwhile. */
+    private OrderPlacer.Issued place(
+            CertificateAuthority ca, CaDirectory directory, OrderJob job, ChallengeType type, boolean first) {
+        String profile = job.site()
+                .config()
+                .profile()
+                .filter(name ->
+                        ca.equals(authorities.get(0)) || directory.profiles().contains(name))
+                .orElse(null);
+        OrderBudget budget = placer.budget(ca, directory, job);
+        AcmeAccount account = null;
+        try {
+            account = ca.accounts().require(job.email());
+            OrderPlacer.Issued issued = placer.place(ca, directory, account, job, type, profile, budget);
+            if (keepWarm && job.site().isOnDemand() && ca.equals(authorities.get(0))) {
+                ca.client().warmUp();
+            }
+            return issued;
+        } catch (AcmeException e) {
+            if (first && e.kind() == Kind.ACCOUNT_GONE) {
+                ca.accounts().retire(job.email(), account);
+            } else if (!first
+                    || e.kind() != Kind.REJECTED
+                    || account == null
+                    || !ca.accounts().hasChanged(job.email(), account)) {
+                throw e;
+            }
+        }
+        StoredOrder open = orderAt(ca, orders.open(job.site(), job.current()));
+        OrderPlacer.Issued collected = open == null ? null : collect(ca, job, open);
+        return collected != null ? collected : place(ca, directory, job, type, false);
     }
 }

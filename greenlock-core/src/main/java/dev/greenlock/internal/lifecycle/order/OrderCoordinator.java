@@ -36,6 +36,12 @@ public final class OrderCoordinator {
     private static final Duration LAST_LEASE_POLL = Duration.ofSeconds(1);
     private static final Duration LONGEST_LEASE_WAIT = Duration.ofMinutes(15);
 
+    /** Callers wait this long for a CA that is signing. After that the renewal queue collects the order. */
+    private static final Duration LONGEST_SIGNING_WAIT = Duration.ofMinutes(3);
+
+    /** Another instance may collect the order sooner. */
+    private static final Duration LONGEST_SLEEP = Duration.ofSeconds(5);
+
     /** @param replaces the certificate that the caller found wanting, or null if it found none */
     public record Request(ManagedSite site, @Nullable StoredCertificate replaces, Trigger trigger) {
 
@@ -63,6 +69,7 @@ public final class OrderCoordinator {
     private final SiteRules rules;
     private final RetryTracker retries;
     private final AcmeIssuer issuer;
+    private final OrderRepository orders;
     private final Instance instance;
     private final WorkerPools workers;
     private final EventReporter reporter;
@@ -76,6 +83,7 @@ public final class OrderCoordinator {
             SiteRules rules,
             RetryTracker retries,
             AcmeIssuer issuer,
+            OrderRepository orders,
             Instance instance,
             WorkerPools workers,
             EventReporter reporter,
@@ -85,6 +93,7 @@ public final class OrderCoordinator {
         this.rules = rules;
         this.retries = retries;
         this.issuer = issuer;
+        this.orders = orders;
         this.instance = instance;
         this.workers = workers;
         this.reporter = reporter;
@@ -113,35 +122,49 @@ public final class OrderCoordinator {
                     ? other.result()
                     : other.result().handle((done, error) -> request).thenCompose(this::request);
         }
-        open.thenCompose(ready -> untilLeased(request, FIRST_LEASE_POLL, null)).whenComplete((certificate, error) -> {
-            AttemptFailedException failure =
-                    error == null ? null : retries.failed(request.site(), request.replaces(), error);
-            running.remove(subject);
-            if (failure == null) {
-                retries.release(subject);
-                mine.result().complete(certificate);
-            } else {
-                mine.result().completeExceptionally(failure);
-            }
-        });
+        open.thenCompose(ready -> attemptUntilDone(request, FIRST_LEASE_POLL, null))
+                .whenComplete((certificate, error) -> {
+                    AttemptFailedException failure =
+                            error == null ? null : retries.failed(request.site(), request.replaces(), error);
+                    running.remove(subject);
+                    if (failure == null) {
+                        retries.release(subject);
+                        mine.result().complete(certificate);
+                    } else {
+                        mine.result().completeExceptionally(failure);
+                    }
+                });
         return mine.result();
     }
 
-    /** Waits for another instance without holding a thread. */
-    private CompletableFuture<StoredCertificate> untilLeased(
-            Request request, Duration poll, @Nullable Instant deadline) {
+    /** Waits for another instance's lease, or for a CA that is signing, without holding a thread. */
+    private CompletableFuture<StoredCertificate> attemptUntilDone(
+            Request request, Duration poll, @Nullable Instant leaseDeadline) {
         return workers.call(
                         request.isFirstOnDemand() ? workers.visitorOrders : workers.renewals, () -> attempt(request))
                 .exceptionallyCompose(error -> {
                     Instant now = clock.instant();
-                    if (!(Futures.unwrap(error) instanceof LeaseUnavailableException)
-                            || (deadline != null && now.isAfter(deadline))) {
+                    Throwable cause = Futures.unwrap(error);
+                    if (cause instanceof OrderProcessingException signing) {
+                        Duration wait = Duration.between(now, signing.pollAt());
+                        if (Times.max(wait, Duration.between(signing.since(), signing.pollAt()))
+                                        .compareTo(LONGEST_SIGNING_WAIT)
+                                > 0) {
+                            throw new OrderDeferredException(signing.getMessage(), signing.pollAt());
+                        }
+                        return workers.after(Times.min(wait, LONGEST_SLEEP))
+                                .thenCompose(waited -> attemptUntilDone(request, FIRST_LEASE_POLL, null));
+                    }
+                    if (!(cause instanceof LeaseUnavailableException)
+                            || (leaseDeadline != null && now.isAfter(leaseDeadline))) {
                         return CompletableFuture.failedFuture(error);
                     }
                     Duration next = Times.min(LAST_LEASE_POLL, poll.plus(poll.dividedBy(2)));
                     return workers.after(poll)
-                            .thenCompose(waited -> untilLeased(
-                                    request, next, deadline != null ? deadline : now.plus(LONGEST_LEASE_WAIT)));
+                            .thenCompose(waited -> attemptUntilDone(
+                                    request,
+                                    next,
+                                    leaseDeadline != null ? leaseDeadline : now.plus(LONGEST_LEASE_WAIT)));
                 });
     }
 
@@ -195,10 +218,10 @@ public final class OrderCoordinator {
                 throw takenOver();
             }
         };
-        AcmeIssuer.Issued issued;
+        OrderPlacer.Issued issued;
         try {
-            issued = issuer.issue(new AcmeIssuer.Job(site, current, state.worked(), trigger, requireLease));
-        } catch (AcmeIssuer.FailedException failed) {
+            issued = issuer.issue(new OrderJob(site, current, state.worked(), trigger, requireLease));
+        } catch (IssuanceFailedException failed) {
             if (workers.isClosed() || !failed.contacted()) {
                 throw new OrderDeferredException(
                         withEarlierCause(failed, state), Times.max(failed.notBefore(), clock.instant()));
@@ -211,8 +234,12 @@ public final class OrderCoordinator {
         if (saved.serial().equals(issued.certificate().serial())) {
             reporter.obtained(saved, current != null);
         }
+        if (certificates.isSaved(site)) {
+            // No visitor waits for this. If it fails, the site's next check finds the order outdated.
+            workers.run(workers.writes, () -> orders.delete(issued.order()));
+        }
         try {
-            retries.succeeded(site, issued.worked());
+            retries.succeeded(site, issued.order().challenge());
         } catch (StoreException e) {
             // The certificate is in service, and a store that fails has been reported by saving it.
         }
@@ -229,7 +256,7 @@ public final class OrderCoordinator {
     }
 
     /** "Held back" alone would hide what needs fixing. */
-    private static String withEarlierCause(AcmeIssuer.FailedException failed, RetryState state) {
+    private static String withEarlierCause(IssuanceFailedException failed, RetryState state) {
         RetryState.Failure last = state.failure();
         return last == null || last.reason().contains(failed.getMessage())
                 ? failed.getMessage()

@@ -1,6 +1,7 @@
 package dev.greenlock.internal.lifecycle.order;
 
 import dev.greenlock.Diagnosis;
+import dev.greenlock.internal.acme.AcmeAccount;
 import dev.greenlock.internal.acme.CaDirectory;
 import dev.greenlock.internal.diagnosis.Diagnoser;
 import dev.greenlock.internal.lifecycle.ca.CertificateAuthority;
@@ -63,9 +64,10 @@ public final class Preflight {
         Instant now = clock.instant();
         if (enabled
                 && (current == null || now.isBefore(Lifetime.of(current, now).at(1 / 3.0)))) {
+            AcmeAccount account = ca.accounts().find(site.config().email().orElse(null));
             List<Diagnoser.Request> requests = site.namesToOrder().stream()
                     .filter(name -> current == null || !current.info().names().contains(name))
-                    .map(name -> request(name, site, directory.caaIdentities()))
+                    .map(name -> request(name, site, directory.caaIdentities(), account))
                     .toList();
             requests.forEach(this::requireDns);
             requests.forEach(diagnoser::warnInBackground);
@@ -80,13 +82,15 @@ public final class Preflight {
         }
     }
 
-    public Diagnoser.Request request(String name, ManagedSite site, List<String> caaIdentities) {
+    public Diagnoser.Request request(
+            String name, ManagedSite site, List<String> caaIdentities, @Nullable AcmeAccount account) {
         return new Diagnoser.Request(
                 name,
                 site.config().challenges(),
                 caaIdentities,
                 site.config().email().orElse(null),
-                stores.named(site.config().store().orElse(null)));
+                stores.named(site.config().store().orElse(null)),
+                account == null ? null : account.url().toString());
     }
 
     private static String agreement(CertificateAuthority ca, ManagedSite site) {

@@ -93,10 +93,7 @@ public final class RetryTracker {
 
     /** Reports, stores and returns a failure at the CA. */
     AttemptFailedException failedAtCa(
-            ManagedSite site,
-            @Nullable StoredCertificate current,
-            RetryState before,
-            AcmeIssuer.FailedException failed) {
+            ManagedSite site, @Nullable StoredCertificate current, RetryState before, IssuanceFailedException failed) {
         RetryState.Failure last = before.failure();
         int count = last == null ? 0 : last.count();
         int refusals = last == null ? 0 : last.refusals();

@@ -12,6 +12,7 @@ import dev.greenlock.internal.lifecycle.model.Lifetime;
 import dev.greenlock.internal.lifecycle.model.ManagedSite;
 import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.lifecycle.model.Times;
+import dev.greenlock.internal.lifecycle.order.OrderRepository;
 import dev.greenlock.internal.lifecycle.order.RetryTracker;
 import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
 import java.time.Clock;
@@ -26,6 +27,7 @@ public final class RenewalPlanner {
     private final RenewalPolicy policy;
     private final AriCache ariCache;
     private final RetryTracker retries;
+    private final OrderRepository orders;
     private final CertificateRepository certificates;
     private final CertificateCache cache;
     private final ExpiryMonitor expiries;
@@ -38,6 +40,7 @@ public final class RenewalPlanner {
             RenewalPolicy policy,
             AriCache ariCache,
             RetryTracker retries,
+            OrderRepository orders,
             CertificateRepository certificates,
             CertificateCache cache,
             ExpiryMonitor expiries,
@@ -48,6 +51,7 @@ public final class RenewalPlanner {
         this.policy = policy;
         this.ariCache = ariCache;
         this.retries = retries;
+        this.orders = orders;
         this.certificates = certificates;
         this.cache = cache;
         this.expiries = expiries;
@@ -112,7 +116,11 @@ public final class RenewalPlanner {
     }
 
     /** The certificate serves out its time, and is then deleted with all that was kept about it. */
-    void afterDenial(ManagedSite site, StoredCertificate certificate) {
+    void afterDenial(ManagedSite site, @Nullable StoredCertificate certificate) {
+        orders.forget(site.subject());
+        if (certificate == null) {
+            return;
+        }
         Instant now = clock.instant();
         Instant end = Lifetime.of(certificate, now).end();
         if (end.isAfter(now) && !certificate.revoked()) {
@@ -123,9 +131,9 @@ public final class RenewalPlanner {
         }
     }
 
-    /** An on-demand name that has no certificate is tried again when it is visited again. */
+    /** An on-demand name that has no certificate, and none on its way, is tried again when it is visited again. */
     void afterFailure(ManagedSite site, @Nullable StoredCertificate current, AttemptFailedException failure) {
-        boolean awaitsVisit = site.isOnDemand() && current == null;
+        boolean awaitsVisit = site.isOnDemand() && current == null && !orders.hasOpen(site, null);
         if (current != null) {
             expiries.renewalFailed(site, current.info());
         }

@@ -7,6 +7,8 @@ import dev.greenlock.internal.lifecycle.certificate.CertificateRepository;
 import dev.greenlock.internal.lifecycle.certificate.SiteFinder;
 import dev.greenlock.internal.lifecycle.model.ManagedSite;
 import dev.greenlock.internal.lifecycle.model.Times;
+import dev.greenlock.internal.lifecycle.order.OrderRepository;
+import dev.greenlock.internal.lifecycle.order.StoredOrder;
 import dev.greenlock.internal.lifecycle.runtime.EventReporter;
 import dev.greenlock.internal.lifecycle.runtime.Futures;
 import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
@@ -31,12 +33,14 @@ public final class RenewalScheduler {
 
     private static final int AT_ONCE = 32;
     private static final Duration AFTER_FAILURE = Duration.ofSeconds(5);
+    private static final Duration USUAL_SIGNING = Duration.ofSeconds(15);
     private static final Duration WHILE_LOCKED = Duration.ofHours(1);
 
     private final RenewalQueue queue;
     private final SiteRegistry sites;
     private final SiteFinder finder;
     private final CertificateRepository certificates;
+    private final OrderRepository orders;
     private final RenewalService renewals;
     private final SiteCleanup cleanup;
     private final ClusterSync cluster;
@@ -64,6 +68,7 @@ public final class RenewalScheduler {
             SiteRegistry sites,
             SiteFinder finder,
             CertificateRepository certificates,
+            OrderRepository orders,
             RenewalService renewals,
             SiteCleanup cleanup,
             ClusterSync cluster,
@@ -74,6 +79,7 @@ public final class RenewalScheduler {
         this.sites = sites;
         this.finder = finder;
         this.certificates = certificates;
+        this.orders = orders;
         this.renewals = renewals;
         this.cleanup = cleanup;
         this.cluster = cluster;
@@ -121,6 +127,7 @@ public final class RenewalScheduler {
         try {
             if (catchUp) {
                 cluster.catchUp();
+                orders.forEach(this::planCollection);
             }
             certificates.retryUnsaved().forEach(renewals::check);
             checkStored();
@@ -139,6 +146,18 @@ public final class RenewalScheduler {
         }
         if (lastFailure != null || certificates.hasUnsaved()) {
             wakeAt(clock.instant().plus(AFTER_FAILURE));
+        }
+    }
+
+    /** The instance that placed the order may be gone. If it is not, it will most likely be done by then. */
+    private void planCollection(StoredOrder order) {
+        ManagedSite known = sites.bySegment(StoreKeys.segment(order.site().subject()));
+        if (known != null || order.site().isOnDemand()) {
+            queue.plan(
+                    known != null ? known : order.site(),
+                    Times.min(
+                            Times.max(order.finalizedAt().plus(USUAL_SIGNING), order.pollAt()),
+                            order.order().expires()));
         }
     }
 
@@ -174,7 +193,8 @@ public final class RenewalScheduler {
     }
 
     private CompletableFuture<?> process(RenewalQueue.Entry entry) {
-        ManagedSite site = finder.current(entry.segment());
+        ManagedSite known = finder.current(entry.segment());
+        ManagedSite site = known != null ? known : orders.onDemandSite(entry.segment());
         cleanup.onDue(entry, site == null);
         return site == null || site.isConfigured() || entry.cleanup() ? completedFuture(true) : renewals.check(site);
     }

@@ -10,6 +10,7 @@ import dev.greenlock.internal.lifecycle.model.ManagedSite;
 import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.lifecycle.model.Trigger;
 import dev.greenlock.internal.lifecycle.order.OrderCoordinator;
+import dev.greenlock.internal.lifecycle.order.OrderRepository;
 import dev.greenlock.internal.lifecycle.order.RetryTracker;
 import dev.greenlock.internal.lifecycle.runtime.Futures;
 import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
@@ -31,7 +32,8 @@ public final class RenewalService {
     private final CertificateCache cache;
     private final RenewalPolicy policy;
     private final RenewalApproval approval;
-    private final OrderCoordinator orders;
+    private final OrderCoordinator coordinator;
+    private final OrderRepository orders;
     private final RetryTracker retries;
     private final RenewalPlanner planner;
     private final WorkerPools workers;
@@ -41,7 +43,8 @@ public final class RenewalService {
             CertificateCache cache,
             RenewalPolicy policy,
             RenewalApproval approval,
-            OrderCoordinator orders,
+            OrderCoordinator coordinator,
+            OrderRepository orders,
             RetryTracker retries,
             RenewalPlanner planner,
             WorkerPools workers) {
@@ -49,6 +52,7 @@ public final class RenewalService {
         this.cache = cache;
         this.policy = policy;
         this.approval = approval;
+        this.coordinator = coordinator;
         this.orders = orders;
         this.retries = retries;
         this.planner = planner;
@@ -93,7 +97,15 @@ public final class RenewalService {
         if (site.isOnDemand() && current.approvedName() == null) {
             certificates.update(site, current.serial(), stored -> stored.approvedAs(site.approvedName()));
         }
+        if (hasOpenOrder(site, current)) {
+            return completedFuture(new Check(current, true));
+        }
         return planner.planUnlessDue(site, current).thenApply(due -> new Check(current, due));
+    }
+
+    /** While a certificate could not be saved, its stored order is the only lasting copy of its key. */
+    private boolean hasOpenOrder(ManagedSite site, StoredCertificate current) {
+        return certificates.isSaved(site) && orders.hasOpen(site, current);
     }
 
     /** Obtains a certificate in place of {@code current}, whether or not that is due. */
@@ -119,7 +131,7 @@ public final class RenewalService {
                             } else if (certificate.isPresent()) {
                                 return planner.afterRenewal(
                                         site, current, approved.join().orElseThrow(), certificate.get());
-                            } else if (current != null) {
+                            } else {
                                 planner.afterDenial(site, current);
                             }
                             return completedFuture(true);
@@ -135,13 +147,15 @@ public final class RenewalService {
         return workers.call(
                         workers.checks,
                         () -> Optional.ofNullable(certificates.refresh(approved))
-                                .filter(stored -> policy.isUpToDate(approved, stored)))
+                                .filter(stored ->
+                                        policy.isUpToDate(approved, stored) && !hasOpenOrder(approved, stored)))
                 .thenCompose(good -> good.isPresent() ? completedFuture(good) : order(approved, judged, trigger));
     }
 
     private CompletableFuture<Optional<StoredCertificate>> order(
             ManagedSite site, @Nullable StoredCertificate current, Trigger trigger) {
-        return orders.request(new OrderCoordinator.Request(site, current, trigger))
+        return coordinator
+                .request(new OrderCoordinator.Request(site, current, trigger))
                 .thenApply(certificate -> {
                     cache.rememberApproval(site);
                     return Optional.of(certificate);

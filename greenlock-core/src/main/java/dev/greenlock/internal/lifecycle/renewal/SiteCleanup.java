@@ -2,7 +2,6 @@ package dev.greenlock.internal.lifecycle.renewal;
 
 import dev.greenlock.internal.lifecycle.ca.AriCache;
 import dev.greenlock.internal.lifecycle.ca.CertificateAuthority;
-import dev.greenlock.internal.lifecycle.ca.RetryAfterStore;
 import dev.greenlock.internal.lifecycle.certificate.CertificateCache;
 import dev.greenlock.internal.lifecycle.certificate.CertificateRepository;
 import dev.greenlock.internal.lifecycle.certificate.ExpiryMonitor;
@@ -10,13 +9,17 @@ import dev.greenlock.internal.lifecycle.certificate.RenewalPolicy;
 import dev.greenlock.internal.lifecycle.model.Lifetime;
 import dev.greenlock.internal.lifecycle.model.ManagedSite;
 import dev.greenlock.internal.lifecycle.model.StoredCertificate;
+import dev.greenlock.internal.lifecycle.order.OrderRepository;
 import dev.greenlock.internal.lifecycle.order.RetryState;
 import dev.greenlock.internal.lifecycle.order.RetryTracker;
 import dev.greenlock.internal.store.record.StoreKeys;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -29,14 +32,12 @@ public final class SiteCleanup {
     /** How long the failures of a name that never got a certificate are kept after its back-off. */
     private static final Duration KEEP_FAILURES = Duration.ofDays(1);
 
-    /** No count and no {@code Retry-After} lasts longer, even from an order that was still under way. */
-    private static final Duration LONGEST_LIMIT = RetryAfterStore.LONGEST.plusHours(1);
-
     private final CertificateRepository certificates;
     private final CertificateCache cache;
     private final ExpiryMonitor expiries;
     private final RenewalPolicy policy;
     private final RetryTracker retries;
+    private final OrderRepository orders;
     private final AriCache ariCache;
     private final List<CertificateAuthority> authorities;
     private final RenewalQueue queue;
@@ -48,6 +49,7 @@ public final class SiteCleanup {
             ExpiryMonitor expiries,
             RenewalPolicy policy,
             RetryTracker retries,
+            OrderRepository orders,
             AriCache ariCache,
             List<CertificateAuthority> authorities,
             RenewalQueue queue,
@@ -57,6 +59,7 @@ public final class SiteCleanup {
         this.expiries = expiries;
         this.policy = policy;
         this.retries = retries;
+        this.orders = orders;
         this.ariCache = ariCache;
         this.authorities = authorities;
         this.queue = queue;
@@ -99,7 +102,7 @@ public final class SiteCleanup {
     /** A site's earlier names leave counts behind, and a configured site may leave the configuration unseen. */
     void afterIssuance(ManagedSite site, @Nullable StoredCertificate before, StoredCertificate after) {
         if (before != null && !before.hasExactNamesOf(site)) {
-            queue.planCleanup(site.subject(), before.names(), clock.instant().plus(LONGEST_LIMIT));
+            pruneCounts(site.subject(), before.names());
         }
         if (site.isConfigured()) {
             queue.planCleanup(site.subject(), after.names(), after.info().notAfter());
@@ -141,24 +144,25 @@ public final class SiteCleanup {
 
     private void forget(String subject, Stream<List<String>> knownNames) {
         RetryState state = retries.stored(StoreKeys.segment(subject));
-        for (List<String> names : Stream.concat(
-                        knownNames, Stream.ofNullable(state).map(RetryState::names))
+        Stream.concat(knownNames, Stream.ofNullable(state).map(RetryState::names))
                 .distinct()
-                .toList()) {
-            if (authorities.stream()
-                    .map(ca -> ca.rateLimiter().prune(names))
-                    .toList()
-                    .contains(true)) {
-                queue.planCleanup(subject, names, clock.instant().plus(LONGEST_LIMIT));
-            }
-        }
-        if (authorities.stream()
-                .map(ca -> ca.retryAfters().prune(subject))
-                .toList()
-                .contains(true)) {
-            queue.planCleanup(subject, List.of(subject), clock.instant().plus(LONGEST_LIMIT));
-        }
+                .forEach(names -> pruneCounts(subject, names));
+        pruneOrPlan(subject, List.of(subject), ca -> ca.retryAfters().prune(subject));
+        orders.forget(subject);
         ariCache.forget(subject);
         retries.forget(subject);
+    }
+
+    private void pruneCounts(String subject, List<String> names) {
+        pruneOrPlan(subject, names, ca -> ca.rateLimiter().prune(names));
+    }
+
+    /** @param prune deletes what has run out at a CA, and returns when the rest will have */
+    private void pruneOrPlan(
+            String subject, List<String> names, Function<CertificateAuthority, Optional<Instant>> prune) {
+        authorities.stream()
+                .flatMap(ca -> prune.apply(ca).stream())
+                .max(Comparator.naturalOrder())
+                .ifPresent(end -> queue.planCleanup(subject, names, end));
     }
 }

@@ -80,7 +80,7 @@ public final class EventReporter implements AutoCloseable {
         return failure;
     }
 
-    /** As {@link #setback}, for a visitor's failure that came before any order and that nothing retries. */
+    /** As {@link #attemptFailed}, for a visitor's failure that came before any order and that nothing retries. */
     public GreenlockException visitFailed(String name, Throwable error) {
         Throwable cause = Futures.unwrap(error);
         if (cause instanceof AttemptFailedException reported) {

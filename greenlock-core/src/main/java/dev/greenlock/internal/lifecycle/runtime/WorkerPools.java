@@ -28,6 +28,7 @@ public final class WorkerPools implements AutoCloseable {
     public final ExecutorService renewalApprovals = Threads.pool("reapprove", 32, 4096);
     public final ExecutorService renewals = Threads.pool("renew", 32, 100_000);
     public final ExecutorService advice = Threads.pool("advice", 8, 4096);
+    public final ExecutorService writes = Threads.pool("write", 32, 100_000);
     public final ExecutorService keys = Threads.pool("key", 2, 256);
     public final ExecutorService scheduler = Threads.pool("scheduler", 1, 16);
 
@@ -122,6 +123,7 @@ public final class WorkerPools implements AutoCloseable {
                 followUps,
                 checks,
                 advice,
+                writes,
                 keys,
                 visitorOrders,
                 renewals);

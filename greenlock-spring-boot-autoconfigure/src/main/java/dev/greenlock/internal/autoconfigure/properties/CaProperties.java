@@ -91,11 +91,11 @@ public abstract class CaProperties {
         /** New certificates per registered domain in 7 days. 50 at Let's Encrypt, otherwise 0: no limit. */
         private @Nullable Integer certificatesPerDomain;
 
-        /** Certificates for one exact set of names in 7 days; 0 for no limit. */
-        private int duplicates = 4;
+        /** Certificates for one exact set of names in 7 days. 30000 at Let's Encrypt's staging, otherwise 4. */
+        private @Nullable Integer duplicates;
 
-        /** Failed validations per name in an hour; 0 for no limit. */
-        private int failedValidations = 4;
+        /** Failed validations per name in an hour. 200 at Let's Encrypt's staging, otherwise 4. */
+        private @Nullable Integer failedValidations;
 
         public @Nullable Integer getAccounts() {
             return accounts;
@@ -121,19 +121,19 @@ public abstract class CaProperties {
             this.certificatesPerDomain = certificatesPerDomain;
         }
 
-        public int getDuplicates() {
+        public @Nullable Integer getDuplicates() {
             return duplicates;
         }
 
-        public void setDuplicates(int duplicates) {
+        public void setDuplicates(@Nullable Integer duplicates) {
             this.duplicates = duplicates;
         }
 
-        public int getFailedValidations() {
+        public @Nullable Integer getFailedValidations() {
             return failedValidations;
         }
 
-        public void setFailedValidations(int failedValidations) {
+        public void setFailedValidations(@Nullable Integer failedValidations) {
             this.failedValidations = failedValidations;
         }
     }

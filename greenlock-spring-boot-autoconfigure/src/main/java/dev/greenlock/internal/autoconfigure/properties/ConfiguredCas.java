@@ -35,7 +35,7 @@ public final class ConfiguredCas {
     private static final Map<String, URI> KNOWN =
             Map.of("letsencrypt", LETS_ENCRYPT, "letsencrypt-staging", STAGING, "zerossl", ZEROSSL, "google", GOOGLE);
     private static final Map<URI, Limits> PUBLISHED =
-            Map.of(LETS_ENCRYPT, new Limits(10, 300, 50, 0, 0), STAGING, new Limits(50, 1500, 0, 0, 0));
+            Map.of(LETS_ENCRYPT, new Limits(10, 300, 50, 4, 4), STAGING, new Limits(50, 1500, 0, 30_000, 200));
 
     private ConfiguredCas() {}
 
@@ -85,7 +85,7 @@ public final class ConfiguredCas {
                 new CaSettings(directory, trust, keyId, hmacKey, PropertyChecks.text(ca.getPreferredChain()), property),
                 PropertyChecks.atLeast(property + ".timeout", ca.getTimeout(), Duration.ofMillis(100)),
                 terms,
-                limits(ca.getLimits(), PUBLISHED.getOrDefault(directory, new Limits(0, 0, 0, 0, 0))));
+                limits(ca.getLimits(), PUBLISHED.getOrDefault(directory, new Limits(0, 0, 0, 4, 4))));
     }
 
     private static Limits limits(CaProperties.Limits set, Limits published) {
@@ -93,8 +93,8 @@ public final class ConfiguredCas {
                 Objects.requireNonNullElse(set.getAccounts(), published.accounts()),
                 Objects.requireNonNullElse(set.getOrders(), published.orders()),
                 Objects.requireNonNullElse(set.getCertificatesPerDomain(), published.certificatesPerDomain()),
-                set.getDuplicates(),
-                set.getFailedValidations());
+                Objects.requireNonNullElse(set.getDuplicates(), published.duplicates()),
+                Objects.requireNonNullElse(set.getFailedValidations(), published.failedValidations()));
     }
 
     private static URI directory(String property, String server) {

@@ -31,8 +31,10 @@ public final class ConfiguredLifecycle {
                 "greenlock.renewal.check-interval", properties.getCheckInterval(), Duration.ofMillis(50));
     }
 
-    public static LifecycleSettings.OnDemand onDemand(OnDemandProperties properties) {
+    public static LifecycleSettings.OnDemand onDemand(OnDemandProperties properties, boolean hasApprover) {
         return new LifecycleSettings.OnDemand(
+                properties.getWait(),
+                hasApprover && properties.isKeepWarm(),
                 PropertyChecks.atLeast(
                         "greenlock.on-demand.approver-timeout", properties.getApproverTimeout(), Duration.ofMillis(50)),
                 PropertyChecks.atLeast(

@@ -25,6 +25,17 @@ public class OnDemandProperties {
     /** How many on-demand and added names are kept in memory. The rest are loaded from the store when visited. */
     private int cacheSize = 20_000;
 
+    /** Whether an application that has a DomainApprover keeps a connection to the CA open, for quicker first visits. */
+    private boolean keepWarm = true;
+
+    public boolean isKeepWarm() {
+        return keepWarm;
+    }
+
+    public void setKeepWarm(boolean keepWarm) {
+        this.keepWarm = keepWarm;
+    }
+
     public Duration getWait() {
         return wait;
     }

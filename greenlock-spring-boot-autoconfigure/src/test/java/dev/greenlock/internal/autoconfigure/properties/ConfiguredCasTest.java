@@ -17,7 +17,7 @@ class ConfiguredCasTest {
         assertThat(limits(acme)).isEqualTo(new Limits(10, 300, 50, 4, 4));
 
         acme.setServer("letsencrypt-staging");
-        assertThat(limits(acme)).isEqualTo(new Limits(50, 1500, 0, 4, 4));
+        assertThat(limits(acme)).isEqualTo(new Limits(50, 1500, 0, 30_000, 200));
 
         acme.setServer("https://127.0.0.1/directory");
         assertThat(limits(acme)).isEqualTo(new Limits(0, 0, 0, 4, 4));

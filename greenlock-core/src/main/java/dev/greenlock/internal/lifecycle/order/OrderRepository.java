@@ -1,0 +1,130 @@
+package dev.greenlock.internal.lifecycle.order;
+
+import dev.greenlock.internal.lifecycle.ca.CertificateAuthority;
+import dev.greenlock.internal.lifecycle.model.ManagedSite;
+import dev.greenlock.internal.lifecycle.model.StoredCertificate;
+import dev.greenlock.internal.store.Stores;
+import dev.greenlock.internal.store.record.RecordLockedException;
+import dev.greenlock.internal.store.record.Records;
+import dev.greenlock.internal.store.record.StoreKeys;
+import dev.greenlock.internal.store.record.Stored;
+import java.net.URI;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The orders that are still to be collected: one for each site and CA, in the store that keeps the site's keys. */
+public final class OrderRepository {
+
+    private static final int PAGE = 1000;
+
+    private final List<String> folders;
+    private final Stores stores;
+    private final Clock clock;
+
+    public OrderRepository(Stores stores, List<CertificateAuthority> authorities, Clock clock) {
+        this.stores = stores;
+        this.clock = clock;
+        this.folders = authorities.stream().map(ca -> folder(ca.directory())).toList();
+    }
+
+    /** The site's orders that would still give it the certificate it wants. Any other is deleted. */
+    List<StoredOrder> open(ManagedSite site, @Nullable StoredCertificate current) {
+        return keep(site, order -> order.isToReplace(current) && order.suits(site));
+    }
+
+    /** Whether an order for the site, with whatever settings, is to replace this certificate. Any other is deleted. */
+    public boolean hasOpen(ManagedSite site, @Nullable StoredCertificate current) {
+        return !keep(site, order -> order.isToReplace(current)).isEmpty();
+    }
+
+    private List<StoredOrder> keep(ManagedSite site, Predicate<StoredOrder> wanted) {
+        Map<Boolean, List<StoredOrder>> all =
+                read(storeOf(site), StoreKeys.segment(site.subject())).collect(Collectors.partitioningBy(wanted));
+        all.getOrDefault(false, List.of()).forEach(this::delete);
+        return all.getOrDefault(true, List.of());
+    }
+
+    /** An on-demand site whose first certificate is on its way is known from nothing else. */
+    public @Nullable ManagedSite onDemandSite(String segment) {
+        return stores.all().stream()
+                .flatMap(store -> read(store, segment))
+                .map(StoredOrder::site)
+                .filter(ManagedSite::isOnDemand)
+                .findFirst()
+                .orElse(null);
+    }
+
+    /** Every order, of which there are few. Those that have been expired for a day are deleted instead. */
+    public void forEach(Consumer<StoredOrder> action) {
+        for (Records store : stores.all()) {
+            for (String folder : folders) {
+                List<String> page;
+                String after = null;
+                do {
+                    page = store.list(folder, after, PAGE);
+                    for (String key : page) {
+                        visit(store, key, action);
+                        after = key;
+                    }
+                } while (page.size() == PAGE);
+            }
+        }
+    }
+
+    private void visit(Records store, String key, Consumer<StoredOrder> action) {
+        try {
+            Stored<StoredOrder> stored = store.read(key, StoredOrder::parse);
+            if (stored != null
+                    && clock.instant().isAfter(stored.value().order().expires().plus(Duration.ofDays(1)))) {
+                store.replace(key, stored, null);
+            } else if (stored != null) {
+                action.accept(stored.value());
+            }
+        } catch (RecordLockedException e) {
+            // The site's own next check reports it.
+        }
+    }
+
+    void save(StoredOrder order) {
+        storeOf(order.site()).put(key(order), order.toFields());
+    }
+
+    /** Leaves a later order for the same site. */
+    void delete(StoredOrder order) {
+        Records store = storeOf(order.site());
+        Stored<String> url = store.read(key(order), fields -> fields.get("url"));
+        if (url != null && url.value().equals(order.order().url().toString())) {
+            store.replace(key(order), url, null);
+        }
+    }
+
+    /** For a site that is no longer wanted. */
+    public void forget(String subject) {
+        stores.all().forEach(store -> folders.forEach(folder -> store.delete(folder + StoreKeys.segment(subject))));
+    }
+
+    private Stream<StoredOrder> read(Records store, String segment) {
+        return folders.stream()
+                .flatMap(folder -> Stream.ofNullable(store.read(folder + segment, StoredOrder::parse)))
+                .map(Stored::value);
+    }
+
+    private Records storeOf(ManagedSite site) {
+        return stores.named(site.config().store().orElse(null));
+    }
+
+    private static String key(StoredOrder order) {
+        return folder(order.ca()) + StoreKeys.segment(order.site().subject());
+    }
+
+    private static String folder(URI ca) {
+        return StoreKeys.folder(ca) + "/orders/";
+    }
+}
