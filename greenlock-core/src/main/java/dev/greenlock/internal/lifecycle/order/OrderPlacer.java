@@ -228,7 +228,15 @@ public final class OrderPlacer {
 
         @Override
         public void beforeFinalize(PendingOrder order) {
-            budget.validated();
+            try {
+                store(order);
+            } finally {
+                // Last, or the writes that finalizing waits for would queue behind one refund for each name.
+                budget.validated();
+            }
+        }
+
+        private void store(PendingOrder order) {
             job.requireLease().run();
             budget.beforeFinalize();
             StoredOrder described = describe.apply(order);
