@@ -27,6 +27,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.shredzone.acme4j.connector.Resource;
 import org.shredzone.acme4j.toolbox.JSONBuilder;
@@ -207,6 +208,25 @@ final class AcmeConnection implements AutoCloseable {
             return parallel.map(items, request);
         } catch (IOException e) {
             throw problems.unreachable(step, e);
+        }
+    }
+
+    /** Makes a request, and meanwhile gets a connection and a nonce ready for each of so many names. */
+    <T> T preparingFor(int names, AcmeStep step, RequestPriority priority, Supplier<T> request) {
+        // A name takes up to three requests. Where the pace binds, these would only hold up the others.
+        int missing = pacer.hasRoomFor(3 * names) ? names - Math.max(1, nonces.spareWithin(KeepAlive.IDLE)) : 0;
+        try {
+            return parallel.beside(missing, () -> fetchSpareNonce(priority), request);
+        } catch (IOException e) {
+            throw problems.unreachable(step, e);
+        }
+    }
+
+    private void fetchSpareNonce(RequestPriority priority) {
+        try {
+            nonces.add(nonces.mayFetch() ? fetchNonce(directory(priority), priority) : null);
+        } catch (AcmeException e) {
+            // The request that lacks this nonce fetches its own, and reports the fault if it lasts.
         }
     }
 

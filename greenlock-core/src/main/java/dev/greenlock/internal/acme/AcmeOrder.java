@@ -92,7 +92,10 @@ final class AcmeOrder {
     /** The order as it was placed, once all its names are valid. */
     State validate() {
         requireProfile();
-        State order = place();
+        // Nobody waits for a renewal, and the CA may still trust its names.
+        int authorizations = request.neededBy() == null ? request.names().size() : 0;
+        State order =
+                session.connection().preparingFor(authorizations, AcmeStep.ORDER, session.priority(), this::place);
         if (order.isFinalized()) {
             // Finalized by a run whose key is lost. Once it is done, the CA makes a new one.
             awaitEnd(order);
@@ -102,7 +105,9 @@ final class AcmeOrder {
             throw session.problems().garbage(AcmeStep.ORDER, "it hands back an order that is finalized already");
         }
         if (order.status() == Status.PENDING) {
-            new Authorizations(session, account, request, phaseLimit).complete(order.authorizations());
+            URI url = order.url();
+            new Authorizations(session, account, request, phaseLimit)
+                    .complete(order.authorizations(), () -> look(url).status() == Status.READY);
         }
         return order;
     }
@@ -168,8 +173,12 @@ final class AcmeOrder {
         while (state.status() == Status.PROCESSING) {
             backoff.holdFor(state.retryAfter());
             backoff.await();
-            state = session.post(AcmeStep.ORDER_STATUS, account, order.url(), null, reply -> read(order.url(), reply));
+            state = look(order.url());
         }
+    }
+
+    private State look(URI url) {
+        return session.post(AcmeStep.ORDER_STATUS, account, url, null, reply -> read(url, reply));
     }
 
     private State read(URI url, AcmeResponse reply) {

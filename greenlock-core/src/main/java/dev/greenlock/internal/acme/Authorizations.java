@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.shredzone.acme4j.Problem;
@@ -49,7 +50,8 @@ final class Authorizations {
         this.limit = limit;
     }
 
-    void complete(List<URI> urls) {
+    /** @param orderIsReady asks the CA, which says so once every name is valid */
+    void complete(List<URI> urls, BooleanSupplier orderIsReady) {
         List<Pending> pending = inParallel(urls, url -> post(url, null, reply -> read(url, reply.json()))).stream()
                 .flatMap(Optional::stream)
                 .toList();
@@ -70,7 +72,7 @@ final class Authorizations {
                     backoff.holdFor(started.get(i).retryAfter());
                 }
             }
-            awaitAll(open, backoff);
+            awaitAll(open, backoff, orderIsReady);
         }
     }
 
@@ -150,7 +152,7 @@ final class Authorizations {
     }
 
     /** Goes on after one has failed: taking the other answers down early would fail them too. */
-    private void awaitAll(List<Pending> all, PollBackoff backoff) {
+    private void awaitAll(List<Pending> all, PollBackoff backoff, BooleanSupplier orderIsReady) {
         List<Pending> open = new ArrayList<>(all);
         Map<Pending, String> failures = new HashMap<>();
         boolean stalled = false;
@@ -159,6 +161,9 @@ final class Authorizations {
             // While the CA is slow, one authorization stands for all.
             if (stalled && !poll(List.of(open.get(0)), open, failures, backoff)) {
                 continue;
+            }
+            if (open.size() > 1 && failures.isEmpty() && orderIsReady.getAsBoolean()) {
+                return;
             }
             poll(List.copyOf(open), open, failures, backoff);
             stalled = true;

@@ -73,7 +73,7 @@ class RoundTripsIT extends WithPebble {
     }
 
     @Test
-    void theAuthorizationsOfManyNamesAreFetchedStartedAndPolledSideBySide() throws Exception {
+    void theAuthorizationsOfManyNamesAreFetchedAndStartedSideBySide() throws Exception {
         proxy.on(AUTHORIZATION).hang();
         FutureTask<CertifiedKey> order = new FutureTask<>(() -> order(10));
         new Thread(order).start();
@@ -81,12 +81,50 @@ class RoundTripsIT extends WithPebble {
         soon().until(() -> proxy.requests(AUTHORIZATION).size() == 10);
         holdOnly(CHALLENGE);
         soon().until(() -> proxy.requests(CHALLENGE).size() == 10);
-        holdOnly(AUTHORIZATION);
-        soon().until(() -> proxy.requests(AUTHORIZATION).size() == 20);
         proxy.reset();
 
         assertThat(order.get().info().names()).hasSize(10);
         assertThat(proxy.requests(NEW_NONCE)).hasSizeLessThanOrEqualTo(10);
+    }
+
+    @Test
+    void connectionsAndNoncesGetReadyWhileTheOrderIsPlaced() throws Exception {
+        proxy.on(NEW_ORDER).hang();
+        FutureTask<CertifiedKey> order = new FutureTask<>(() -> order(10));
+        new Thread(order).start();
+
+        soon().until(() -> proxy.requests(NEW_NONCE).size() >= 9);
+        proxy.reset();
+
+        assertThat(order.get().info().names()).hasSize(10);
+        assertThat(proxy.requests(NEW_NONCE)).hasSizeLessThanOrEqualTo(10);
+    }
+
+    @Test
+    void anOrderOutlivesTheLossOfNoncesThatWereFetchedAhead() {
+        order(1);
+        proxy.on(NEW_NONCE).times(2).errorPage(500);
+
+        assertThat(order(3).info().names()).hasSize(3);
+        assertThat(proxy.requests(NEW_NONCE)).extracting(ProxiedRequest::status).contains(500);
+    }
+
+    @Test
+    void oneLookAtTheOrderStandsForThePollsOfAllItsNames() throws Exception {
+        long validated = validations();
+        proxy.on(ORDER).hang();
+        FutureTask<CertifiedKey> order = new FutureTask<>(() -> order(10));
+        new Thread(order).start();
+
+        soon().until(() -> validations() == validated + 10);
+        proxy.reset();
+
+        assertThat(order.get().info().names()).hasSize(10);
+        assertThat(proxy.requests(AUTHORIZATION)).hasSize(10);
+    }
+
+    private long validations() {
+        return pebble.log().lines().filter(line -> line.contains("set VALID")).count();
     }
 
     private void holdOnly(AcmeEndpoint endpoint) {

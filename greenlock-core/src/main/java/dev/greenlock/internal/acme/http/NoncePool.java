@@ -42,20 +42,30 @@ public final class NoncePool {
     /** Null if the caller is to fetch one. While the CA would refuse that, it waits for one that an answer brings. */
     public synchronized @Nullable String take() throws HttpTransport.Abandoned {
         while (spare.isEmpty() || !isWithin(STALE, spare.getLast().since())) {
-            long now = System.nanoTime();
-            fetches.removeIf(time -> now - time >= HALF_SECOND);
-            if (fetches.size() < fetchesPerHalfSecond) {
-                fetches.addLast(now);
+            if (mayFetch()) {
                 return null;
             }
             try {
-                TimeUnit.NANOSECONDS.timedWait(this, fetches.getFirst() + HALF_SECOND - now);
+                TimeUnit.NANOSECONDS.timedWait(this, fetches.getFirst() + HALF_SECOND - System.nanoTime());
             } catch (InterruptedException e) {
                 Thread.currentThread().interrupt();
                 throw HttpTransport.interrupted();
             }
         }
         return spare.removeLast().value();
+    }
+
+    /** Whether the CA would take a request for a nonce now. If so, that request is counted. */
+    public synchronized boolean mayFetch() {
+        long now = System.nanoTime();
+        fetches.removeIf(time -> now - time >= HALF_SECOND);
+        return fetches.size() < fetchesPerHalfSecond && fetches.add(now);
+    }
+
+    /** How many unspent ones came within that time. Each stands for a connection that was open then. */
+    public synchronized int spareWithin(Duration age) {
+        return (int)
+                spare.stream().filter(nonce -> isWithin(age, nonce.since())).count();
     }
 
     /** It may be in use by now, and then its answer brings the next. */

@@ -7,6 +7,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -14,6 +15,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
 /** Makes one request for each of many items, side by side. The caller works too, so no order waits for a thread. */
@@ -22,8 +24,11 @@ public final class ParallelRequests implements AutoCloseable {
     /** Shared by all orders, since each holds a connection to the CA. */
     private static final int HELPERS = 24;
 
+    /** Counted apart from the threads, which are not yet free again when their work is seen to be done. */
+    private final Semaphore free = new Semaphore(HELPERS);
+
     private final ExecutorService helpers = new ThreadPoolExecutor(
-            0, HELPERS, 30, TimeUnit.SECONDS, new SynchronousQueue<>(), Threads.factory("acme-parallel"));
+            0, Integer.MAX_VALUE, 30, TimeUnit.SECONDS, new SynchronousQueue<>(), Threads.factory("acme-parallel"));
 
     /** The results in the items' order. After a failure no further request is begun, and the first one is thrown. */
     public <T, R> List<R> map(List<T> items, Function<T, R> request) throws HttpTransport.Abandoned {
@@ -41,21 +46,37 @@ public final class ParallelRequests implements AutoCloseable {
                 failure.compareAndSet(null, e);
             }
         };
-        List<Future<?>> started = new ArrayList<>();
-        try {
-            while (started.size() < items.size() - 1) {
-                started.add(helpers.submit(work));
-            }
-        } catch (RejectedExecutionException allBusy) {
-            // Those that have started share the rest.
-        }
-        work.run();
-        join(started);
+        beside(items.size() - 1, work, () -> {
+            work.run();
+            return results;
+        });
         RuntimeException first = failure.get();
         if (first != null) {
             throw first;
         }
         return IntStream.range(0, items.size()).mapToObj(results::get).toList();
+    }
+
+    /** Runs {@code own}, and {@code other} on as many helpers as are free, up to {@code count}. Waits for all. */
+    public <T> T beside(int count, Runnable other, Supplier<T> own) throws HttpTransport.Abandoned {
+        List<Future<?>> started = new ArrayList<>();
+        int taken = 0;
+        try {
+            try {
+                while (taken < count && free.tryAcquire()) {
+                    taken++;
+                    started.add(helpers.submit(other));
+                }
+            } catch (RejectedExecutionException closed) {
+                throw HttpTransport.shuttingDown();
+            }
+            T result = own.get();
+            join(started);
+            return result;
+        } finally {
+            started.forEach(helper -> helper.cancel(true));
+            free.release(taken);
+        }
     }
 
     private static void join(List<Future<?>> started) throws HttpTransport.Abandoned {
@@ -64,7 +85,6 @@ public final class ParallelRequests implements AutoCloseable {
                 helper.get();
             }
         } catch (InterruptedException e) {
-            started.forEach(helper -> helper.cancel(true));
             Thread.currentThread().interrupt();
             throw HttpTransport.interrupted();
         } catch (ExecutionException e) {

@@ -100,6 +100,11 @@ public final class RequestPacer implements AutoCloseable {
         learnedAt = clock.instant();
     }
 
+    /** Whether so many more requests could go now without waiting. */
+    public synchronized boolean hasRoomFor(int requests) {
+        return requests <= rate() - inUse(System.nanoTime()) - waiting.size();
+    }
+
     private int inUse(long now) {
         used.removeIf(permit -> permit.freeAt - now <= 0);
         return used.size();
