@@ -17,7 +17,10 @@ public final class Benchmark {
         void measure(Lab lab, Table table) throws Exception;
     }
 
-    private static final Duration LIMIT = Duration.ofMinutes(20);
+    private static final Duration LIMIT = Duration.ofMinutes(40);
+
+    /** It mostly waits, so it runs only when named. */
+    private static final String IDLE = "idle";
 
     private final Sizes sizes;
     private final boolean keep;
@@ -33,6 +36,8 @@ public final class Benchmark {
     private static Map<String, Row> rows() {
         Map<String, Row> rows = new LinkedHashMap<>();
         rows.put("first-visit", Issuance::firstVisit);
+        rows.put("distant-ca", DistantCa::measure);
+        rows.put(IDLE, DistantCa::afterIdling);
         rows.put("burst", Issuance::burst);
         rows.put("handshake", Traffic::handshake);
         rows.put("keep-alive", Traffic::keepAlive);
@@ -61,7 +66,7 @@ public final class Benchmark {
         long start = System.nanoTime();
         boolean failed = false;
         for (Map.Entry<String, Row> row : rows.entrySet()) {
-            if (chosen.isEmpty() || chosen.contains(row.getKey())) {
+            if (chosen.isEmpty() ? !row.getKey().equals(IDLE) : chosen.contains(row.getKey())) {
                 System.err.printf("%3.0f s  %s%n", Samples.secondsSince(start), row.getKey());
                 failed |= !benchmark.run(row.getKey(), row.getValue());
             }

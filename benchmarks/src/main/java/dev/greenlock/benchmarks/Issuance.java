@@ -13,7 +13,7 @@ final class Issuance {
     private Issuance() {}
 
     /** As many orders on each side as it takes to register all of Caddy's accounts. */
-    private static void warmUp(Lab lab) throws Exception {
+    static void warmUp(Lab lab) throws Exception {
         if (lab.once("orders")) {
             for (Server server : List.of(lab.greenlock(), lab.caddy())) {
                 lab.knownName(server);

@@ -47,6 +47,7 @@ final class Lab implements AutoCloseable {
     private final Set<String> done = new HashSet<>();
     private int addresses;
     private int names;
+    private int sites;
 
     Lab(Sizes sizes, boolean keep) throws IOException, InterruptedException {
         try (ServerSocket trial = new ServerSocket()) {
@@ -80,6 +81,12 @@ final class Lab implements AutoCloseable {
             fresh.add("n" + names + ".a" + names % CADDY_ACCOUNTS + ".bench.test");
         }
         return pebble.point(fresh, server);
+    }
+
+    /** The first name of a site that no one has seen, all of whose names point at the server. */
+    String newSite(Server server) throws IOException, InterruptedException {
+        return pebble.point(GreenlockApp.siteOf("www.s" + sites++ + GreenlockApp.SITES), server)
+                .get(0);
     }
 
     /** A name whose certificate the server has in memory. */

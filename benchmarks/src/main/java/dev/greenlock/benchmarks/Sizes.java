@@ -1,5 +1,7 @@
 package dev.greenlock.benchmarks;
 
+import java.time.Duration;
+
 /**
  * How much is measured.
  *
@@ -16,8 +18,10 @@ record Sizes(
         int requests,
         int parked,
         int fewer,
-        int more) {
+        int more,
+        Duration idle) {
 
-    static final Sizes FULL = new Sizes(5, 21, 500, 3, 20_000, 1500, 32_000, 1000, 10_000, 100_000);
-    static final Sizes QUICK = new Sizes(1, 5, 60, 1, 500, 300, 3200, 200, 500, 2000);
+    static final Sizes FULL =
+            new Sizes(5, 21, 500, 3, 20_000, 1500, 32_000, 1000, 10_000, 100_000, Duration.ofMinutes(10));
+    static final Sizes QUICK = new Sizes(1, 5, 60, 1, 500, 300, 3200, 200, 500, 2000, Duration.ofSeconds(30));
 }

@@ -3,6 +3,7 @@ package dev.greenlock.benchmarks.app;
 import com.sun.net.httpserver.HttpServer;
 import dev.greenlock.Approval;
 import dev.greenlock.DomainApprover;
+import dev.greenlock.Site;
 import dev.greenlock.internal.autoconfigure.RenewalTask;
 import dev.greenlock.internal.tls.ParkedHandshakes;
 import java.io.IOException;
@@ -10,9 +11,11 @@ import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
 import java.net.InetSocketAddress;
 import java.nio.charset.StandardCharsets;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.LongSupplier;
+import java.util.stream.IntStream;
 import org.springframework.boot.SpringApplication;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
@@ -23,6 +26,11 @@ import org.springframework.context.annotation.Import;
 public class GreenlockApp {
 
     public static final int GAUGE_PORT = 8099;
+
+    /** A name with this ending belongs to a site of {@link #SITE_NAMES} names. */
+    public static final String SITES = ".sites.bench.test";
+
+    public static final int SITE_NAMES = 50;
 
     private static final int TICKS = 100;
 
@@ -45,7 +53,19 @@ public class GreenlockApp {
 
     @Bean
     DomainApprover approver() {
-        return request -> request.serverName().endsWith(".bench.test") ? Approval.allow() : Approval.deny();
+        return request -> {
+            String name = request.serverName();
+            if (name.endsWith(SITES)) {
+                return Approval.allow(Site.builder(siteOf(name)).build());
+            }
+            return name.endsWith(".bench.test") ? Approval.allow() : Approval.deny();
+        };
+    }
+
+    /** The names of the site that lies under this name's parent. */
+    public static List<String> siteOf(String name) {
+        String parent = name.substring(name.indexOf('.'));
+        return IntStream.range(0, SITE_NAMES).mapToObj(i -> "h" + i + parent).toList();
     }
 
     private static long liveHeap() {
