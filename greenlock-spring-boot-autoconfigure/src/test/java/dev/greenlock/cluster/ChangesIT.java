@@ -177,4 +177,15 @@ class ChangesIT extends SharedStoreFlow {
         check(writer);
         soon().until(() -> inMemory(writer, "added.test") == null);
     }
+
+    @Test
+    void aVisitToADueCertificateDoesNotUndoARemovalThatThisInstanceHasYetToHearOf() {
+        writer.greenlock().remove("shop.test");
+        clock.advance(Duration.ofDays(70));
+
+        inMemory(reader, "shop.test");
+
+        soon().until(() -> inMemory(reader, "shop.test") == null);
+        assertThat(writer.greenlock().status()).map(SiteStatus::subject).doesNotContain("shop.test");
+    }
 }

@@ -1,5 +1,6 @@
 package dev.greenlock.flows;
 
+import static dev.greenlock.testing.Eventually.join;
 import static dev.greenlock.testing.Eventually.soon;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -9,6 +10,8 @@ import dev.greenlock.GreenlockEvent.Failed;
 import dev.greenlock.GreenlockEvent.Issued;
 import dev.greenlock.GreenlockEvent.Renewed;
 import dev.greenlock.KeyType;
+import dev.greenlock.RenewalQuery;
+import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.pem.Keys;
 import dev.greenlock.internal.pem.Pem;
 import dev.greenlock.internal.store.Stores;
@@ -152,5 +155,34 @@ class StoreFaultsIT extends LocalCaFlow {
         }
         assertThat(file).hasContent(newer);
         assertThat(ca.orders()).hasSize(1);
+    }
+
+    @Test
+    void ofTwoCertificatesThatCouldNotBeSavedTheNewerIsSavedInTheEnd() {
+        builder.domains("a.test").bean("store", CertificateStore.class, watched);
+        CertificateInfo newest;
+        try (TestApp app = builder.start()) {
+            inService(app, "a.test");
+            watched.fail(call -> call.matches("write .*/certificates/.*"));
+            join(app.greenlock().renew(RenewalQuery.all().forced()));
+            newest = join(app.greenlock().renew(RenewalQuery.all().forced()))
+                    .get(0)
+                    .certificate()
+                    .orElseThrow();
+
+            watched.heal();
+
+            soon().until(this::saved, newest::equals);
+            assertThat(inService(app, "a.test")).isEqualTo(newest);
+        }
+    }
+
+    private CertificateInfo saved() {
+        try (Stores stores = Stores.of(new WatchedStore(store), clock)) {
+            return stores.main()
+                    .read(keyEnding("certificates/a.test"), StoredCertificate::parse)
+                    .value()
+                    .info();
+        }
     }
 }

@@ -32,9 +32,9 @@ final class OrderFinalizer {
     /** Whether the CA has taken a request to finalize, or may have since the last look at the order. */
     private boolean mayBeIssued;
     /** Whether an order that looks ready proves nothing, as when such a request may still be on its way. */
-    private boolean looksMayMislead;
+    private boolean statusMayBeStale;
 
-    private boolean lookFirst;
+    private boolean pollFirst;
 
     OrderFinalizer(AcmeSession session, AcmeAccount account, PendingOrder order, OrderListener listener) {
         this.session = session;
@@ -52,7 +52,7 @@ final class OrderFinalizer {
     URI resume() {
         mayBeIssued = true;
         return certificateOf(() -> {
-            State state = lookUnlessGone();
+            State state = pollUnlessGone();
             return state.status() == Status.READY ? awaitSigning(submit(state.finalizeUrl(), PROCESSING_LIMIT)) : state;
         });
     }
@@ -84,7 +84,7 @@ final class OrderFinalizer {
             if (state.status() != Status.PENDING) {
                 return state;
             }
-            lookFirst = true;
+            pollFirst = true;
             backoff.holdFor(state.retryAfter());
             backoff.await();
         }
@@ -98,7 +98,7 @@ final class OrderFinalizer {
                     && e.fault() != Fault.TIMEOUT
                     && session.stillAskedBy(e).isZero()) {
                 // The last try may have gone through, or be refused only because an earlier one did.
-                State state = lastLook(e);
+                State state = lastPoll(e);
                 if (state.isFinalized() || state.status() == Status.INVALID) {
                     return state;
                 }
@@ -110,12 +110,12 @@ final class OrderFinalizer {
     }
 
     private State attempt(URI finalizeUrl, JSONBuilder csr) {
-        if (lookFirst) {
+        if (pollFirst) {
             State state = request(order.url(), null);
             if (state.status() != Status.READY) {
                 return state;
             }
-            lookFirst = false;
+            pollFirst = false;
         }
         try {
             return request(finalizeUrl, csr);
@@ -123,15 +123,15 @@ final class OrderFinalizer {
             // Not ready yet, or no longer: only the order can tell, and a replica that lags shows it as ready.
             boolean notReady = e.type().equals("orderNotReady");
             if (notReady || e.mayHaveTakenEffect()) {
-                lookFirst = true;
+                pollFirst = true;
                 mayBeIssued = true;
-                looksMayMislead |= notReady || !e.isCasOwnAnswer();
+                statusMayBeStale |= notReady || !e.isCasOwnAnswer();
             }
             throw notReady ? e.as(Fault.PASSING) : e;
         }
     }
 
-    private State lastLook(AcmeException failure) {
+    private State lastPoll(AcmeException failure) {
         try {
             return request(order.url(), null);
         } catch (AcmeException e) {
@@ -143,7 +143,7 @@ final class OrderFinalizer {
         PollBackoff backoff = new PollBackoff(session.connection(), STEP, PROCESSING_LIMIT);
         State state = submitted;
         // The CA has taken the request, so an order that looks ready comes from a replica that lags.
-        looksMayMislead = true;
+        statusMayBeStale = true;
         while (state.status() != Status.VALID && state.status() != Status.INVALID) {
             mayBeIssued = true;
             backoff.holdFor(state.retryAfter());
@@ -151,14 +151,14 @@ final class OrderFinalizer {
                 break;
             }
             backoff.pause();
-            state = look();
+            state = poll();
         }
         return state;
     }
 
-    private State lookUnlessGone() {
+    private State pollUnlessGone() {
         try {
-            return look();
+            return poll();
         } catch (AcmeException e) {
             // Only the CA's own word counts: a gateway that has lost its route says 404 too.
             if (e.fault() == Fault.LAGGING && e.isCasOwnAnswer()) {
@@ -170,7 +170,7 @@ final class OrderFinalizer {
         }
     }
 
-    private State look() {
+    private State poll() {
         return session.retrying(STEP, () -> request(order.url(), null));
     }
 
@@ -178,7 +178,7 @@ final class OrderFinalizer {
         AcmeStep step = csr == null ? AcmeStep.ORDER_STATUS : STEP;
         State state = session.postOnce(
                 step, account, url, csr, reply -> State.of(STEP, order.url(), reply, session.problems()));
-        mayBeIssued = state.isFinalized() || (looksMayMislead && state.status() != Status.INVALID);
+        mayBeIssued = state.isFinalized() || (statusMayBeStale && state.status() != Status.INVALID);
         return state;
     }
 

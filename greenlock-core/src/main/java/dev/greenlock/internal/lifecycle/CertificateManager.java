@@ -86,7 +86,7 @@ public final class CertificateManager implements AutoCloseable {
     private final SiteRegistry sites = new SiteRegistry();
     private final CertificateRepository certificates;
     private final ExpiryMonitor expiries;
-    private final OrderCoordinator orders;
+    private final OrderCoordinator coordinator;
     private final RenewalScheduler scheduler;
     private final CertificateResolver resolver;
     private final SiteSources sources;
@@ -134,32 +134,26 @@ public final class CertificateManager implements AutoCloseable {
 
         var retries = new RetryTracker(records, folder, reporter, clock);
         var preflight = new Preflight(dependencies.diagnoser(), settings.preflight(), stores, clock);
-        var storedOrders = new OrderRepository(stores, authorities, clock);
+        var orders = new OrderRepository(stores, directories, clock);
         // A request that waits holds a thread, and a renewal has no visitor to go by.
-        Duration patience =
+        Duration maxRetryAfter =
                 Times.max(Duration.ofSeconds(5), Times.min(settings.onDemand().visitorWait(), Duration.ofMinutes(1)));
         var placer = new OrderPlacer(
-                storedOrders, dependencies.challenges(), ariCache, patience, instance, workers, reporter, clock);
+                orders, dependencies.challenges(), ariCache, maxRetryAfter, instance, workers, reporter, clock);
         var issuer = new AcmeIssuer(
-                authorities,
-                storedOrders,
-                placer,
-                preflight,
-                settings.onDemand().keepWarm(),
-                workers,
-                clock);
-        orders = new OrderCoordinator(
-                certificates, policy, rules, retries, issuer, storedOrders, instance, workers, reporter, clock);
+                authorities, orders, placer, preflight, settings.onDemand().keepWarm(), workers, clock);
+        coordinator = new OrderCoordinator(
+                certificates, policy, rules, retries, issuer, orders, instance, workers, reporter, clock);
 
         var queue = new RenewalQueue(records, folder, clock);
         var cleanup = new SiteCleanup(
-                certificates, cache, expiries, policy, retries, storedOrders, ariCache, authorities, queue, clock);
+                certificates, cache, expiries, policy, retries, orders, ariCache, authorities, queue, clock);
         sites.onRemoved(cleanup::dropFromMemory);
         var planner = new RenewalPlanner(
-                queue, policy, ariCache, retries, storedOrders, certificates, cache, expiries, cleanup, workers, clock);
+                queue, policy, ariCache, retries, orders, certificates, cache, expiries, cleanup, workers, clock);
         var approval = new RenewalApproval(approvals, finder, workers);
         var renewals = new RenewalService(
-                certificates, cache, policy, approval, orders, storedOrders, retries, planner, workers);
+                certificates, cache, policy, approval, coordinator, orders, retries, planner, workers);
         var cluster = new ClusterSync(
                 records,
                 folder,
@@ -174,7 +168,7 @@ public final class CertificateManager implements AutoCloseable {
                 workers,
                 clock);
         scheduler = new RenewalScheduler(
-                queue, sites, finder, certificates, storedOrders, renewals, cleanup, cluster, workers, reporter, clock);
+                queue, sites, finder, certificates, orders, renewals, cleanup, cluster, workers, reporter, clock);
 
         resolver = new CertificateResolver(
                 sites,
@@ -242,12 +236,12 @@ public final class CertificateManager implements AutoCloseable {
                 .completeOnTimeout(false, PRELOAD_SECONDS, TimeUnit.SECONDS)
                 .join();
         scheduler.start();
-        orders.openWhen(mayOrder);
-        mayOrder.thenRun(() -> workers.run(workers.checks, this::showAccount));
+        coordinator.openWhen(mayOrder);
+        mayOrder.thenRun(() -> workers.run(workers.checks, this::logAccountAndWarmUp));
     }
 
     /** An account also shows that the terms were agreed to, so that the CA may be called before there is an order. */
-    private void showAccount() {
+    private void logAccountAndWarmUp() {
         CertificateAuthority primary = authorities.get(0);
         if (primary.accounts().find(settings.defaults().email().orElse(null)) != null
                 && settings.onDemand().keepWarm()) {
@@ -277,11 +271,11 @@ public final class CertificateManager implements AutoCloseable {
         return sources;
     }
 
-    public ImportService adoption() {
+    public ImportService imports() {
         return imports;
     }
 
-    public MonitoringView observations() {
+    public MonitoringView monitoring() {
         return monitoring;
     }
 

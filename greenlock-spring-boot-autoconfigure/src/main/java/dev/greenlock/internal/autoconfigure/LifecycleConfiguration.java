@@ -170,12 +170,12 @@ class LifecycleConfiguration {
 
     @Bean
     ImportService greenlockAdoption(CertificateManager manager) {
-        return manager.adoption();
+        return manager.imports();
     }
 
     @Bean
     MonitoringView greenlockObservations(CertificateManager manager) {
-        return manager.observations();
+        return manager.monitoring();
     }
 
     @Bean

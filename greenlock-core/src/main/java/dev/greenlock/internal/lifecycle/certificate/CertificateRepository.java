@@ -134,7 +134,9 @@ public final class CertificateRepository {
     public StoredCertificate save(
             ManagedSite site, StoredCertificate certificate, @Nullable StoredCertificate replaces) {
         return locks.with(site.subject(), () -> {
-            Unsaved pending = new Unsaved(site, certificate, replaces);
+            // If the last certificate was never saved either, the store still has the one before that.
+            Unsaved earlier = unsaved.remove(site.subject());
+            Unsaved pending = new Unsaved(site, certificate, earlier == null ? replaces : earlier.replaces());
             StoredCertificate winner = certificate;
             // An issued certificate is worth saving even while the application shuts down.
             boolean interrupted = Thread.interrupted();
@@ -145,7 +147,7 @@ public final class CertificateRepository {
                 reporter.failed(
                         site.subject(),
                         site.subject() + ": the new certificate is in service but could not be saved: " + e.getMessage()
-                                + " Saving is retried; a restart before then loses it.",
+                                + " Saving is retried; after a restart it is fetched from the CA again.",
                         null);
             } finally {
                 if (interrupted) {
@@ -168,7 +170,7 @@ public final class CertificateRepository {
                 return current.value();
             }
             StoredCertificate next = current != null && pending.wasRemoved(current.value())
-                    ? pending.certificate().approvedAs(null)
+                    ? pending.certificate().asRemoved()
                     : pending.certificate();
             if (replace(store, key, current, next)) {
                 if (current != null || !pending.site().isOnDemand()) {

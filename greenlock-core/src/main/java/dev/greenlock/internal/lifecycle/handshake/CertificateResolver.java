@@ -93,11 +93,11 @@ public final class CertificateResolver implements ServerCertificates {
 
     private void checkInBackground(CertificateCache.Entry entry, String name, long now) {
         long nextCheckAt = entry.nextCheckAt().get();
-        long quiet = Math.max(SHORTEST_CHECK_GAP, Math.min(LONGEST_CHECK_GAP, (entry.usableUntil() - now) / 50));
+        long gap = Math.max(SHORTEST_CHECK_GAP, Math.min(LONGEST_CHECK_GAP, (entry.usableUntil() - now) / 50));
         ManagedSite site = entry.site();
         if ((now >= nextCheckAt || nextCheckAt - now > LONGEST_CHECK_GAP)
                 && !approvals.wasDenied(name)
-                && entry.nextCheckAt().compareAndSet(nextCheckAt, now + quiet)) {
+                && entry.nextCheckAt().compareAndSet(nextCheckAt, now + gap)) {
             // The name that was approved first may be gone while this one is still here.
             renewals.check(site.isOnDemand() ? new ManagedSite(site.config(), site.origin(), name) : site);
         }
@@ -110,9 +110,9 @@ public final class CertificateResolver implements ServerCertificates {
         }
         CompletableFuture<Optional<CertifiedKey>> pair = get(name).exceptionally(error -> expired(name));
         if (!pair.isDone()) {
-            CompletableFuture<Boolean> patience = workers.after(WAIT_FOR_REPLACEMENT);
-            patience.thenRun(() -> expired(name).ifPresent(old -> pair.complete(Optional.of(old))));
-            pair.whenComplete((done, error) -> patience.cancel(false));
+            CompletableFuture<Boolean> timeout = workers.after(WAIT_FOR_REPLACEMENT);
+            timeout.thenRun(() -> expired(name).ifPresent(old -> pair.complete(Optional.of(old))));
+            pair.whenComplete((done, error) -> timeout.cancel(false));
         }
         return pair;
     }
@@ -135,7 +135,7 @@ public final class CertificateResolver implements ServerCertificates {
             return other.copy();
         }
         siteOf(name)
-                .thenCompose(target -> target.isPresent() ? load(target.get(), name) : denied(name))
+                .thenCompose(site -> site.isPresent() ? load(site.get(), name) : denied(name))
                 .whenComplete((pair, error) -> {
                     running.remove(name);
                     if (error == null) {

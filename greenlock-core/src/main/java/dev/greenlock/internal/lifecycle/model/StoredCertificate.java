@@ -119,6 +119,11 @@ public record StoredCertificate(
         return new StoredCertificate(subject, pair, names, provenance, store, approvedName, true);
     }
 
+    /** Kept, but no longer an on-demand site's. */
+    public StoredCertificate asRemoved() {
+        return approvedAs(null);
+    }
+
     public StoredCertificate approvedAs(@Nullable String name) {
         return new StoredCertificate(subject, pair, names, provenance, store, name, revoked);
     }

@@ -18,8 +18,8 @@ public enum Trigger {
         return this == VISIT || this == ADD;
     }
 
-    /** Such an attempt skips the back-off. */
-    public boolean isByOperator() {
+    /** Someone may have fixed the cause of the last failure, so the validation that is held in reserve may be used too. */
+    public boolean skipsBackoff() {
         return this == ADD || this == MANUAL || this == RESTART;
     }
 }

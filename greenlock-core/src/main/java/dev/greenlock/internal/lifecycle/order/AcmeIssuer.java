@@ -54,7 +54,7 @@ public final class AcmeIssuer {
 
     /** Throws {@link IssuanceFailedException}, or {@link OrderProcessingException} if the certificate is on its way. */
     OrderPlacer.Issued issue(OrderJob job) {
-        List<StoredOrder> open = orders.open(job.site(), job.current());
+        List<StoredOrder> open = orders.pruneAndFindOpen(job.site(), job.current());
         IssuanceFailedException failed = new IssuanceFailedException();
         // A CA that may have issued already comes first.
         for (CertificateAuthority ca : authorities.stream()
@@ -178,7 +178,7 @@ public final class AcmeIssuer {
                 throw e;
             }
         }
-        StoredOrder open = orderAt(ca, orders.open(job.site(), job.current()));
+        StoredOrder open = orderAt(ca, orders.pruneAndFindOpen(job.site(), job.current()));
         OrderPlacer.Issued collected = open == null ? null : collect(ca, job, open);
         return collected != null ? collected : place(ca, directory, job, type, false);
     }

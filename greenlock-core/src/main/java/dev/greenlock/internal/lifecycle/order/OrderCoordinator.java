@@ -58,7 +58,7 @@ public final class OrderCoordinator {
         private boolean isServedBy(Request other) {
             return site.config().equals(other.site.config())
                     && Objects.equals(serial(), other.serial())
-                    && (!trigger.isByOperator() || other.trigger.isByOperator());
+                    && (!trigger.skipsBackoff() || other.trigger.skipsBackoff());
         }
     }
 
@@ -205,7 +205,7 @@ public final class OrderCoordinator {
     }
 
     private void requireBackoffOver(ManagedSite site, Trigger trigger, RetryState.@Nullable Failure last) {
-        if (last != null && !trigger.isByOperator() && last.holdsBack(clock.instant())) {
+        if (last != null && !trigger.skipsBackoff() && last.holdsBack(clock.instant())) {
             throw new AttemptFailedException(site.subject(), last.reason(), last.retryAt());
         }
     }

@@ -46,18 +46,18 @@ public final class OrderPlacer {
     private final OrderRepository orders;
     private final ChallengeService challenges;
     private final AriCache ariCache;
-    private final Duration patience;
+    private final Duration maxRetryAfter;
     private final Instance instance;
     private final WorkerPools workers;
     private final EventReporter reporter;
     private final Clock clock;
 
-    /** @param patience how long a request may wait out a {@code Retry-After} */
+    /** @param maxRetryAfter how long a request may wait out a {@code Retry-After} */
     public OrderPlacer(
             OrderRepository orders,
             ChallengeService challenges,
             AriCache ariCache,
-            Duration patience,
+            Duration maxRetryAfter,
             Instance instance,
             WorkerPools workers,
             EventReporter reporter,
@@ -65,7 +65,7 @@ public final class OrderPlacer {
         this.orders = orders;
         this.challenges = challenges;
         this.ariCache = ariCache;
-        this.patience = patience;
+        this.maxRetryAfter = maxRetryAfter;
         this.instance = instance;
         this.workers = workers;
         this.reporter = reporter;
@@ -118,7 +118,7 @@ public final class OrderPlacer {
                 replaces == null ? null : replaces.pair().chain().get(0),
                 challenges.solver(type, site.config().dnsProvider().orElse(null)),
                 progress,
-                patience,
+                maxRetryAfter,
                 current == null ? null : current.info().notAfter());
         return run(progress, Duration.ZERO, () -> ca.client().order(account, request));
     }

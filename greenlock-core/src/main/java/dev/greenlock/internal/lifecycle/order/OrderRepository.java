@@ -1,6 +1,5 @@
 package dev.greenlock.internal.lifecycle.order;
 
-import dev.greenlock.internal.lifecycle.ca.CertificateAuthority;
 import dev.greenlock.internal.lifecycle.model.ManagedSite;
 import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.store.Stores;
@@ -11,8 +10,10 @@ import dev.greenlock.internal.store.record.Stored;
 import java.net.URI;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -28,19 +29,19 @@ public final class OrderRepository {
     private final Stores stores;
     private final Clock clock;
 
-    public OrderRepository(Stores stores, List<CertificateAuthority> authorities, Clock clock) {
+    public OrderRepository(Stores stores, Collection<URI> authorities, Clock clock) {
         this.stores = stores;
         this.clock = clock;
-        this.folders = authorities.stream().map(ca -> folder(ca.directory())).toList();
+        this.folders = authorities.stream().map(OrderRepository::folder).toList();
     }
 
     /** The site's orders that would still give it the certificate it wants. Any other is deleted. */
-    List<StoredOrder> open(ManagedSite site, @Nullable StoredCertificate current) {
+    List<StoredOrder> pruneAndFindOpen(ManagedSite site, @Nullable StoredCertificate current) {
         return keep(site, order -> order.isToReplace(current) && order.suits(site));
     }
 
     /** Whether an order for the site, with whatever settings, is to replace this certificate. Any other is deleted. */
-    public boolean hasOpen(ManagedSite site, @Nullable StoredCertificate current) {
+    public boolean pruneAndHasOpen(ManagedSite site, @Nullable StoredCertificate current) {
         return !keep(site, order -> order.isToReplace(current)).isEmpty();
     }
 
@@ -105,7 +106,12 @@ public final class OrderRepository {
         }
     }
 
-    /** For a site that is no longer wanted. */
+    /** Under a wildcard, one tenant's denial must not cost the order that another's approval has placed. */
+    public void forgetIfPlacedFor(ManagedSite denied) {
+        keep(denied, order -> !Objects.equals(order.site().approvedName(), denied.approvedName()));
+    }
+
+    /** For a site that is gone. */
     public void forget(String subject) {
         stores.all().forEach(store -> folders.forEach(folder -> store.delete(folder + StoreKeys.segment(subject))));
     }

@@ -110,14 +110,14 @@ public final class RenewalPlanner {
                     } else if (due) {
                         queue.plan(approved, clock.instant());
                     }
-                    cleanup.afterIssuance(approved, sameSubject ? before : null, after);
+                    cleanup.planAfterIssuance(approved, sameSubject ? before : null, after);
                     return true;
                 });
     }
 
     /** The certificate serves out its time, and is then deleted with all that was kept about it. */
     void afterDenial(ManagedSite site, @Nullable StoredCertificate certificate) {
-        orders.forget(site.subject());
+        orders.forgetIfPlacedFor(site);
         if (certificate == null) {
             return;
         }
@@ -133,7 +133,7 @@ public final class RenewalPlanner {
 
     /** An on-demand name that has no certificate, and none on its way, is tried again when it is visited again. */
     void afterFailure(ManagedSite site, @Nullable StoredCertificate current, AttemptFailedException failure) {
-        boolean awaitsVisit = site.isOnDemand() && current == null && !orders.hasOpen(site, null);
+        boolean awaitsVisit = site.isOnDemand() && current == null && !orders.pruneAndHasOpen(site, null);
         if (current != null) {
             expiries.renewalFailed(site, current.info());
         }
@@ -141,7 +141,7 @@ public final class RenewalPlanner {
             queue.plan(site, failure.retryAt());
         }
         if ((awaitsVisit || site.isConfigured()) && retries.deferral(site) == null) {
-            cleanup.afterFailure(site, failure.retryAt());
+            cleanup.planAfterFailure(site, failure.retryAt());
         }
     }
 }

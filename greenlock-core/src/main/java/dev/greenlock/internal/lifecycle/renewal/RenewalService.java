@@ -75,7 +75,7 @@ public final class RenewalService {
 
     private CompletableFuture<?> renewIfDue(ManagedSite site, Trigger trigger) {
         return completedFuture(site)
-                .thenCompose(this::read)
+                .thenCompose(same -> read(site, trigger))
                 .handle((check, error) -> {
                     if (error != null) {
                         planner.afterFailedCheck(site, null, error);
@@ -89,12 +89,17 @@ public final class RenewalService {
 
     private record Check(@Nullable StoredCertificate current, boolean due) {}
 
-    private CompletableFuture<Check> read(ManagedSite site) {
+    private CompletableFuture<Check> read(ManagedSite site, Trigger trigger) {
         StoredCertificate current = certificates.refresh(site);
         if (current == null) {
             return completedFuture(new Check(null, true));
         }
         if (site.isOnDemand() && current.approvedName() == null) {
+            if (!trigger.isApproved()) {
+                // Another instance has removed it, and only a new approval brings it back.
+                cache.evict(site.subject());
+                return completedFuture(new Check(current, false));
+            }
             certificates.update(site, current.serial(), stored -> stored.approvedAs(site.approvedName()));
         }
         if (hasOpenOrder(site, current)) {
@@ -105,7 +110,7 @@ public final class RenewalService {
 
     /** While a certificate could not be saved, its stored order is the only lasting copy of its key. */
     private boolean hasOpenOrder(ManagedSite site, StoredCertificate current) {
-        return certificates.isSaved(site) && orders.hasOpen(site, current);
+        return certificates.isSaved(site) && orders.pruneAndHasOpen(site, current);
     }
 
     /** Obtains a certificate in place of {@code current}, whether or not that is due. */
@@ -116,7 +121,7 @@ public final class RenewalService {
                         return completedFuture(Optional.<StoredCertificate>empty());
                     }
                     return current != null
-                                    && !trigger.isByOperator()
+                                    && !trigger.skipsBackoff()
                                     && !answer.get().equals(site)
                             ? orderIfStillDue(answer.get(), current, trigger)
                             : order(answer.get(), current, trigger);

@@ -77,7 +77,7 @@ public final class SiteCleanup {
     public void remove(ManagedSite site) {
         StoredCertificate stored = certificates.read(site);
         if (stored != null) {
-            certificates.update(site, stored.serial(), current -> current.approvedAs(null));
+            certificates.update(site, stored.serial(), current -> current.asRemoved());
         }
         dropFromMemory(site.subject());
         if (stored != null) {
@@ -100,7 +100,7 @@ public final class SiteCleanup {
     }
 
     /** A site's earlier names leave counts behind, and a configured site may leave the configuration unseen. */
-    void afterIssuance(ManagedSite site, @Nullable StoredCertificate before, StoredCertificate after) {
+    void planAfterIssuance(ManagedSite site, @Nullable StoredCertificate before, StoredCertificate after) {
         if (before != null && !before.hasExactNamesOf(site)) {
             pruneCounts(site.subject(), before.names());
         }
@@ -110,7 +110,7 @@ public final class SiteCleanup {
     }
 
     /** For a site that has no entry in the stored queue, and might never be heard of again. */
-    void afterFailure(ManagedSite site, Instant retryAt) {
+    void planAfterFailure(ManagedSite site, Instant retryAt) {
         queue.planCleanup(site.subject(), site.config().names(), retryAt.plus(KEEP_FAILURES));
     }
 

@@ -26,7 +26,7 @@ public final class ChangeFeed {
         CERTIFICATE,
         SITE,
         REMOVED,
-        /** A name, not a subject, that is to be put to the approver again. */
+        /** A name, not a subject, that is to be put to the approver again. The constants' names are stored. */
         FORGOTTEN
     }
 
