@@ -8,12 +8,14 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 
-/** A real store, with a hook that runs before each write and may throw. */
+/** A real store, with a hook that runs before each write and may throw, and one that refuses leases. */
 public final class HookedStore implements CertificateStore {
 
     private final CertificateStore store;
     public volatile Consumer<String> beforeWrite = key -> {};
+    public volatile Predicate<String> leasedElsewhere = name -> false;
 
     public HookedStore(Path folder) {
         this.store = new FileStore(folder, Clock.systemUTC());
@@ -37,7 +39,7 @@ public final class HookedStore implements CertificateStore {
 
     @Override
     public boolean lease(String name, String token, Duration duration) {
-        return store.lease(name, token, duration);
+        return !leasedElsewhere.test(name) && store.lease(name, token, duration);
     }
 
     @Override

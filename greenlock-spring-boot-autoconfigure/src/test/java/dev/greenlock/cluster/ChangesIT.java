@@ -148,7 +148,10 @@ class ChangesIT extends SharedStoreFlow {
         join(stalled);
         // Rather than wait for it to run out.
         FileSystemUtils.deleteRecursively(folder.resolve(".leases"));
+        // The first renewal only collects the holder's stored order, and so gets the very certificate that it has.
+        CertificateInfo collected = renew(reader, "own.test");
         CertificateInfo newer = renew(reader, "own.test");
+        assertThat(newer).isNotEqualTo(collected);
 
         resume.complete(true);
 

@@ -82,7 +82,7 @@ class AccountsIT extends LocalCaFlow {
             CompletableFuture<Optional<CertifiedKey>> underWay = app.greenlock().get("b.test");
             soon().until(() -> requests(RequestKind.NEW_ORDER) == 2);
 
-            join(other.greenlock().rollAccountKey(ca.accounts().get(0).url()));
+            join(rollKey(other));
             ca.faults().release();
 
             assertThat(join(underWay)).isPresent();
@@ -110,8 +110,7 @@ class AccountsIT extends LocalCaFlow {
             AtomicInteger writes = new AtomicInteger();
             watched.fail(call -> call.matches("write .*/accounts/.*") && writes.incrementAndGet() >= lastWrite);
 
-            assertThat(app.greenlock().rollAccountKey(ca.accounts().get(0).url()))
-                    .failsWithin(TestApp.PATIENCE);
+            assertThat(rollKey(app)).failsWithin(TestApp.PATIENCE);
         }
         watched.heal();
 
@@ -133,8 +132,7 @@ class AccountsIT extends LocalCaFlow {
             ca.faults()
                     .reply((tookEffect ? lost.afterActing() : lost).on(RequestKind.KEY_CHANGE))
                     .reply(lost.on(RequestKind.NEW_ACCOUNT));
-            assertThat(app.greenlock().rollAccountKey(ca.accounts().get(0).url()))
-                    .failsWithin(TestApp.PATIENCE);
+            assertThat(rollKey(app)).failsWithin(TestApp.PATIENCE);
             assertThat(record()).contains("next-private-key");
             ca.faults().reset();
 
@@ -146,16 +144,28 @@ class AccountsIT extends LocalCaFlow {
     }
 
     @Test
+    void aRolloverThatTookEffectKeepsItsKeyThoughTheCaRefusesItAndTheLookUpAfterIt() {
+        try (TestApp app = builder.start()) {
+            inService(app, "a.test");
+            ProblemReply refusal = ProblemReply.of(400, "malformed", "not here");
+            ca.faults()
+                    .reply(refusal.afterActing().on(RequestKind.KEY_CHANGE))
+                    .reply(refusal.on(RequestKind.NEW_ACCOUNT));
+            assertThatThrownBy(() -> join(rollKey(app))).hasMessageContaining("not here");
+            ca.faults().reset();
+            inService(app, "b.test");
+            assertThat(ca.accounts()).hasSize(1);
+        }
+    }
+
+    @Test
     void aRefusedRolloverLeavesTheAccountAsItWas() {
         try (TestApp app = builder.start()) {
             inService(app, "a.test");
             String before = record();
             ca.faults().reply(ProblemReply.of(400, "malformed", "not here").on(RequestKind.KEY_CHANGE));
 
-            assertThatThrownBy(() -> join(
-                            app.greenlock().rollAccountKey(ca.accounts().get(0).url())))
-                    .hasMessageContaining("not here");
-
+            assertThatThrownBy(() -> join(rollKey(app))).hasMessageContaining("not here");
             assertThat(record()).isEqualTo(before);
         }
     }
@@ -223,6 +233,10 @@ class AccountsIT extends LocalCaFlow {
                     .isFalse();
             assertThat(ca.orders()).hasSize(2);
         }
+    }
+
+    private CompletableFuture<?> rollKey(TestApp app) {
+        return app.greenlock().rollAccountKey(ca.accounts().get(0).url());
     }
 
     private String accounts() {

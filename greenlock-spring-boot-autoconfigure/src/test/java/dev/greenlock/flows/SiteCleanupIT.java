@@ -9,6 +9,7 @@ import dev.greenlock.Approval;
 import dev.greenlock.GreenlockEvent.Denied;
 import dev.greenlock.RenewalQuery;
 import dev.greenlock.Site;
+import dev.greenlock.internal.store.Stores;
 import dev.greenlock.internal.store.record.StoreKeys;
 import dev.greenlock.localca.LocalCa;
 import dev.greenlock.localca.ProblemReply;
@@ -133,6 +134,25 @@ class SiteCleanupIT extends LocalCaFlow {
             watched.calls().clear();
             assertThat(app.greenlock().remove("unknown.test")).isFalse();
             assertThat(watched.calls()).noneMatch(call -> call.matches("list .*/certificates/"));
+        }
+    }
+
+    @Test
+    void anAliasThatACrashLeftBehindRemovesNoSite() {
+        try (TestApp app = builder.start();
+                Stores stores = Stores.of(new WatchedStore(store), clock)) {
+            inService(app, "shop.test");
+            String aliases = StoreKeys.folder(ca.directory()) + "/aliases/";
+            stores.main()
+                    .put(
+                            aliases + "former.test",
+                            stores.main()
+                                    .read(aliases + "www.shop.test", fields -> fields)
+                                    .value());
+
+            assertThat(app.greenlock().remove("former.test")).isFalse();
+
+            assertThat(app.greenlock().status()).hasSize(1);
         }
     }
 

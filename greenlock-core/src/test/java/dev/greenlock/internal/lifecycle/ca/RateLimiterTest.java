@@ -10,12 +10,14 @@ import dev.greenlock.internal.acme.CaSettings;
 import dev.greenlock.internal.lifecycle.model.LifecycleSettings;
 import dev.greenlock.internal.lifecycle.model.ManagedSite;
 import dev.greenlock.internal.lifecycle.model.OrderDeferredException;
+import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.lifecycle.model.Trigger;
 import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
 import dev.greenlock.internal.store.Stores;
 import dev.greenlock.internal.store.record.Fields;
 import dev.greenlock.internal.support.Digests;
 import dev.greenlock.testing.MovableClock;
+import dev.greenlock.testing.TestCertificates;
 import dev.greenlock.testing.WatchedStore;
 import java.net.URI;
 import java.nio.file.Path;
@@ -128,6 +130,68 @@ class RateLimiterTest {
                         .read("ca/limits/domains/shop.co.uk", fields -> fields.words("uses"))
                         .value())
                 .hasSize(4);
+    }
+
+    @Test
+    void theSameNamesInAnotherOrderAreDuplicates() {
+        IntStream.range(0, 4).forEach(i -> budget("a.test", "b.test").beforeFinalize());
+
+        assertWaits(() -> budget("b.test", "a.test").checkAvailable(), REFILL);
+    }
+
+    @Test
+    void aWildcardsFailedValidationsCountForItsBaseName() {
+        IntStream.range(0, 3).forEach(i -> budget("*.shop.test").beforeValidation(List.of("*.shop.test")));
+
+        assertWaits(() -> budget("shop.test").checkAvailable(), Duration.ofMinutes(12));
+    }
+
+    @Test
+    void aRenewalIsExemptOnlyAtTheCaThatIssuedTheCertificate() {
+        limiter.forOrder(SITE, issuedBy("https://ca.test"), Trigger.SCHEDULE, false)
+                .beforeFinalize();
+        assertThat(stores.main().list("ca/limits/domains/", null, 10)).isEmpty();
+
+        limiter.forOrder(SITE, issuedBy("https://other-ca.test"), Trigger.SCHEDULE, false)
+                .beforeFinalize();
+
+        assertThat(stores.main().list("ca/limits/domains/", null, 10)).containsExactly("ca/limits/domains/shop.co.uk");
+    }
+
+    @Test
+    void anAdvisedRenewalThatTheCaWillNotTakeAsAReplacementLosesItsExemption() {
+        IntStream.range(0, 4).forEach(i -> budget().beforeFinalize());
+        OrderBudget advised = limiter.forOrder(SITE, issuedBy("https://ca.test"), Trigger.SCHEDULE, true);
+        advised.checkAvailable();
+
+        assertWaits(advised::beforeOrderWithoutReplaces, REFILL);
+    }
+
+    @Test
+    void aLaterAttemptRefundsAStoredOrderThatGaveNoCertificate() {
+        budget().beforeFinalize();
+        assertThat(stores.main().list("ca/limits/", null, 10)).hasSize(2);
+
+        OrderBudget later = budget();
+        later.resume();
+        later.notIssued();
+
+        assertThat(stores.main().list("ca/limits/", null, 10)).isEmpty();
+    }
+
+    private StoredCertificate issuedBy(String ca) {
+        return StoredCertificate.of(
+                SITE,
+                new TestCertificates().issue(SITE.subject()),
+                new StoredCertificate.Provenance(URI.create(ca), clock.instant(), null, null, null));
+    }
+
+    private OrderBudget budget(String subject, String... others) {
+        Site site = Site.builder(
+                        Stream.concat(Stream.of(subject), Stream.of(others)).toList())
+                .build();
+        return limiter.forOrder(
+                new ManagedSite(site, SiteStatus.Origin.CONFIGURED, null), null, Trigger.SCHEDULE, false);
     }
 
     private void list(Duration... fromNow) {
