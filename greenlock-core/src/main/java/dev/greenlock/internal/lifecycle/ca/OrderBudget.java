@@ -15,6 +15,7 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /**
  * Charges one order to the CA's limits. Each use is written down before it happens and refunded if it did not, so a
@@ -25,8 +26,13 @@ public final class OrderBudget {
     /** Renewing such certificates on time would alone pass a weekly limit, so their CA cannot have one. */
     private static final Duration TOO_SHORT_TO_COUNT = Duration.ofDays(6);
 
-    /** The limits that count placing the order, and those that count its certificate. */
-    record Charges(List<TokenBuckets.Limit> order, List<TokenBuckets.Limit> certificate) {}
+    /** The limits that count placing the order, and the two kinds that count its certificate. */
+    record Charges(List<TokenBuckets.Limit> order, List<TokenBuckets.Limit> domains, TokenBuckets.Limit duplicates) {
+
+        List<TokenBuckets.Limit> certificate() {
+            return Stream.concat(Stream.of(duplicates), domains.stream()).toList();
+        }
+    }
 
     private final TokenBuckets buckets;
     private final WorkerPools workers;
@@ -38,6 +44,7 @@ public final class OrderBudget {
     private List<TokenBuckets.Limit> forOrder = List.of();
     private List<TokenBuckets.Limit> forValidations = List.of();
     private List<TokenBuckets.Limit> forCertificate = List.of();
+    private List<TokenBuckets.Limit> reserved = List.of();
     private CompletableFuture<?> refunding = completedFuture(true);
 
     OrderBudget(
@@ -57,11 +64,15 @@ public final class OrderBudget {
 
     /** Throws {@link OrderDeferredException} rather than begin an order that could not be finished. */
     public void checkAvailable() {
-        charges.certificate().forEach(buckets::check);
+        unreserved().forEach(buckets::check);
         validations.apply(names).forEach(buckets::check);
     }
 
+    /** Reserves room under the domains, or other sites could use it up while this order is on its way to the CA. */
     public void beforeOrder() {
+        if (reserved.isEmpty()) {
+            reserved = take(charges.domains());
+        }
         if (forOrder.isEmpty()) {
             forOrder = take(charges.order());
         }
@@ -85,7 +96,19 @@ public final class OrderBudget {
     }
 
     public void beforeFinalize() {
-        forCertificate = take(charges.certificate());
+        take(unreserved());
+        forCertificate = charges.certificate();
+        reserved = List.of();
+    }
+
+    /** Gives back the room of an order that has ended, in whatever way, before it was finalized. */
+    public void releaseReserved() {
+        refund(reserved).join();
+        reserved = List.of();
+    }
+
+    private List<TokenBuckets.Limit> unreserved() {
+        return reserved.isEmpty() ? charges.certificate() : List.of(charges.duplicates());
     }
 
     /** For an order that an earlier attempt has finalized, and paid for. */

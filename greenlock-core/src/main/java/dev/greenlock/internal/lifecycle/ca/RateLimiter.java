@@ -57,10 +57,8 @@ public final class RateLimiter {
         boolean renewal = current != null && current.provenance().ca().equals(ca) && current.hasExactNamesOf(site);
         Function<Boolean, OrderBudget.Charges> charges = replacing -> new OrderBudget.Charges(
                 renewal || replacing ? List.of() : List.of(orders(site, site.isOnDemand() && current == null)),
-                Stream.concat(
-                                Stream.of(duplicates(names, replacing)),
-                                renewal ? Stream.empty() : domains(names).stream())
-                        .toList());
+                renewal ? List.of() : domains(names),
+                duplicates(names, replacing));
         return new OrderBudget(
                 buckets,
                 workers,

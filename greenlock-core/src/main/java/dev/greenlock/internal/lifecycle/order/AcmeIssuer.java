@@ -177,6 +177,8 @@ public final class AcmeIssuer {
                     || !ca.accounts().hasChanged(job.email(), account)) {
                 throw e;
             }
+        } finally {
+            budget.releaseReserved();
         }
         StoredOrder open = orderAt(ca, orders.pruneAndFindOpen(job.site(), job.current()));
         OrderPlacer.Issued collected = open == null ? null : collect(ca, job, open);

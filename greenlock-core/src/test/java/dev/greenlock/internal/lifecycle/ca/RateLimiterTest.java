@@ -133,6 +133,21 @@ class RateLimiterTest {
     }
 
     @Test
+    void ordersOnTheirWayHoldTheRoomUnderTheirDomainUntilTheyEnd() {
+        List<OrderBudget> open = Stream.generate(this::budget).limit(50).toList();
+        open.forEach(OrderBudget::beforeOrder);
+        Duration refill = Duration.ofDays(7).dividedBy(50);
+        assertWaits(() -> budget().beforeOrder(), refill);
+
+        open.get(0).beforeFinalize();
+        open.get(0).releaseReserved();
+        assertWaits(() -> budget().beforeOrder(), refill);
+
+        open.get(1).releaseReserved();
+        budget().beforeOrder();
+    }
+
+    @Test
     void theSameNamesInAnotherOrderAreDuplicates() {
         IntStream.range(0, 4).forEach(i -> budget("a.test", "b.test").beforeFinalize());
 
