@@ -81,7 +81,7 @@ public final class CertificateManager implements AutoCloseable {
 
     private final LifecycleSettings settings;
     private final List<CertificateAuthority> authorities;
-    private final WorkerPools workers = new WorkerPools();
+    private final WorkerPools workers;
     private final EventReporter reporter;
     private final SiteRegistry sites = new SiteRegistry();
     private final CertificateRepository certificates;
@@ -95,7 +95,12 @@ public final class CertificateManager implements AutoCloseable {
     private final Greenlock greenlock;
 
     public CertificateManager(LifecycleSettings settings, Dependencies dependencies) {
+        this(settings, dependencies, new WorkerPools());
+    }
+
+    public CertificateManager(LifecycleSettings settings, Dependencies dependencies, WorkerPools workers) {
         this.settings = settings;
+        this.workers = workers;
         Clock clock = dependencies.clock();
         Stores stores = dependencies.stores();
         Records records = stores.main();
@@ -142,8 +147,8 @@ public final class CertificateManager implements AutoCloseable {
                 orders, dependencies.challenges(), ariCache, maxRetryAfter, instance, workers, reporter, clock);
         var issuer = new AcmeIssuer(
                 authorities, orders, placer, preflight, settings.onDemand().keepWarm(), workers, clock);
-        coordinator = new OrderCoordinator(
-                certificates, policy, rules, retries, issuer, orders, instance, workers, reporter, clock);
+        coordinator =
+                new OrderCoordinator(certificates, policy, rules, retries, issuer, instance, workers, reporter, clock);
 
         var queue = new RenewalQueue(records, folder, clock);
         var cleanup = new SiteCleanup(

@@ -69,7 +69,6 @@ public final class OrderCoordinator {
     private final SiteRules rules;
     private final RetryTracker retries;
     private final AcmeIssuer issuer;
-    private final OrderRepository orders;
     private final Instance instance;
     private final WorkerPools workers;
     private final EventReporter reporter;
@@ -83,7 +82,6 @@ public final class OrderCoordinator {
             SiteRules rules,
             RetryTracker retries,
             AcmeIssuer issuer,
-            OrderRepository orders,
             Instance instance,
             WorkerPools workers,
             EventReporter reporter,
@@ -93,7 +91,6 @@ public final class OrderCoordinator {
         this.rules = rules;
         this.retries = retries;
         this.issuer = issuer;
-        this.orders = orders;
         this.instance = instance;
         this.workers = workers;
         this.reporter = reporter;
@@ -233,10 +230,6 @@ public final class OrderCoordinator {
         StoredCertificate saved = certificates.save(site, issued.certificate(), current);
         if (saved.serial().equals(issued.certificate().serial())) {
             reporter.obtained(saved, current != null);
-        }
-        if (certificates.isSaved(site)) {
-            // No visitor waits for this. If it fails, the site's next check finds the order outdated.
-            workers.run(workers.writes, () -> orders.delete(issued.order()));
         }
         try {
             retries.succeeded(site, issued.order().challenge());

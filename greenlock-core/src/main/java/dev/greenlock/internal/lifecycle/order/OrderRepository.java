@@ -8,6 +8,7 @@ import dev.greenlock.internal.store.record.Records;
 import dev.greenlock.internal.store.record.StoreKeys;
 import dev.greenlock.internal.store.record.Stored;
 import java.net.URI;
+import java.security.PublicKey;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.Collection;
@@ -43,6 +44,12 @@ public final class OrderRepository {
     /** Whether an order for the site, with whatever settings, is to replace this certificate. Any other is deleted. */
     public boolean pruneAndHasOpen(ManagedSite site, @Nullable StoredCertificate current) {
         return !keep(site, order -> order.isToReplace(current)).isEmpty();
+    }
+
+    /** Deletes the order that this certificate came from. */
+    public void deleteCollected(ManagedSite site, StoredCertificate certificate) {
+        PublicKey key = certificate.pair().chain().get(0).getPublicKey();
+        keep(site, order -> !order.order().keys().getPublic().equals(key));
     }
 
     private List<StoredOrder> keep(ManagedSite site, Predicate<StoredOrder> wanted) {

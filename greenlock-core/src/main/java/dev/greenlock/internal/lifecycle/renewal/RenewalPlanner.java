@@ -110,6 +110,11 @@ public final class RenewalPlanner {
                     } else if (due) {
                         queue.plan(approved, clock.instant());
                     }
+                    if (certificates.isSaved(approved)) {
+                        // Only now: until a check is planned, nothing but its order leads to a new on-demand site.
+                        // If this fails, that check finds the order outdated.
+                        workers.run(workers.writes, () -> orders.deleteCollected(approved, after));
+                    }
                     cleanup.planAfterIssuance(approved, sameSubject ? before : null, after);
                     return true;
                 });

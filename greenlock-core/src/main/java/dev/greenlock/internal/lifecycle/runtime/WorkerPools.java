@@ -17,8 +17,10 @@ import java.util.function.Supplier;
 /**
  * The lifecycle's threads. What strangers can set off has pools of its own, so that a flood of names never queues
  * ahead of a renewal. Every future made here completes, at the latest on {@link #close()}.
+ *
+ * <p>Not final, so that the simulation can see when all work is done and run the timers on its own clock.
  */
-public final class WorkerPools implements AutoCloseable {
+public class WorkerPools implements AutoCloseable {
 
     public final ExecutorService visitorApprovals = Threads.pool("approve", 16, 4096);
     public final ExecutorService visitorLoads = Threads.pool("load", 8, 4096);
