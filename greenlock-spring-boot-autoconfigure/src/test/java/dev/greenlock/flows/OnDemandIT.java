@@ -99,7 +99,7 @@ class OnDemandIT extends PebbleFlow {
             return Approval.deny();
         };
         try (TestApp app = builder.start()) {
-            soon().until(() -> watched.calls().get(watched.calls().size() - 1).matches("list .*/due/"));
+            soon().until(() -> watched.calls().stream().anyMatch(call -> call.matches("list .*/due/")));
             watched.calls().clear();
 
             assertRefused(app, "former.test");

@@ -94,7 +94,17 @@ public final class RetryAfterStore {
         Instant now = clock.instant();
         Instant until = Times.min(Objects.requireNonNullElse(answer.retryAfter(), Instant.MIN), now.plus(LONGEST));
         if (until.isAfter(now)) {
-            records.put(key, new RetryAfter(now, until, answer.getMessage()).toFields());
+            // A request that was under way already must not shorten a longer wait.
+            RetryAfter latest = new RetryAfter(now, until, answer.getMessage());
+            records.update(
+                    key,
+                    RetryAfter::parse,
+                    earlier -> (earlier != null
+                                            && earlier.until().isAfter(until)
+                                            && !earlier.since().isAfter(now)
+                                    ? earlier
+                                    : latest)
+                            .toFields());
         }
         return until;
     }
