@@ -51,6 +51,7 @@ final class AcmeConnection implements AutoCloseable {
     private final NoncePool nonces;
     private final KeepAlive keepAlive;
     private final ParallelRequests parallel = new ParallelRequests();
+    private volatile long roundTripNanos;
 
     AcmeConnection(CaSettings ca, String userAgent, Duration timeout, Clock clock) {
         PublishedRate rate = PublishedRate.of(ca.directory());
@@ -166,7 +167,9 @@ final class AcmeConnection implements AutoCloseable {
     private <T> T send(AcmeStep step, Permit permit, HttpRequest.Builder request, Function<AcmeResponse, T> reader) {
         AcmeResponse reply;
         try {
+            long sent = System.nanoTime();
             reply = transport.send(request);
+            roundTripNanos = System.nanoTime() - sent;
         } catch (IOException e) {
             pacer.release(permit);
             throw problems.unreachable(step, e);
@@ -228,6 +231,11 @@ final class AcmeConnection implements AutoCloseable {
         } catch (AcmeException e) {
             // The request that lacks this nonce fetches its own, and reports the fault if it lasts.
         }
+    }
+
+    /** How long the last request took. */
+    Duration roundTrip() {
+        return Duration.ofNanos(roundTripNanos);
     }
 
     /** Ends early, with an exception, on close or interruption. */

@@ -89,7 +89,11 @@ final class PollBackoff {
             throw connection.problems().unreachable(step, HttpTransport.interrupted());
         }
         long now = System.nanoTime();
-        long delay = hint == null ? Math.min(TimeUnit.MILLISECONDS.toNanos(delayMillis), deadline - now) : 0;
+        // A distant CA has had time enough while its answer and this poll travel.
+        boolean travelled =
+                delayMillis == FIRST_MILLIS && connection.roundTrip().toMillis() > 10 * FIRST_MILLIS;
+        long delay =
+                hint == null && !travelled ? Math.min(TimeUnit.MILLISECONDS.toNanos(delayMillis), deadline - now) : 0;
         connection.pause(step, Duration.ofNanos(Math.max(delay, notBefore - now)));
         delayMillis = Math.min(LONGEST_MILLIS, delayMillis * 2);
     }

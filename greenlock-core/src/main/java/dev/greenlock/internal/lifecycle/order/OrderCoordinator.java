@@ -188,7 +188,7 @@ public final class OrderCoordinator {
             Trigger trigger =
                     last != null && last.at().isBefore(instance.startedAt()) ? Trigger.RESTART : request.trigger();
             requireBackoffOver(site, trigger, last);
-            store.checkWritable();
+            store.checkWritableUnlessTested();
             return order(site, current, state, trigger, lease);
         }
     }

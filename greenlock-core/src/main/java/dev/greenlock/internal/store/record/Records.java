@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
@@ -21,6 +22,7 @@ public final class Records {
     private final Leases leases;
     private final Encryption encryption;
     private final DamagedRecords damaged;
+    private volatile long trustedUntil = System.nanoTime();
 
     public Records(CertificateStore store, EncryptionKeys keys, Leases leases, BiConsumer<String, String> onDamage) {
         this.store = store;
@@ -86,6 +88,16 @@ public final class Records {
     /** The lease, or null if someone else has it. Never waits. */
     public @Nullable Lease tryLease(String name) {
         return leases.tryAcquire(store, name);
+    }
+
+    /** As {@link #checkWritable}, but trusts a test of the last minute. An order's own writes find what it misses. */
+    public void checkWritableUnlessTested() {
+        if (System.nanoTime() - trustedUntil < 0) {
+            encryption.writingKey();
+        } else {
+            checkWritable();
+            trustedUntil = System.nanoTime() + TimeUnit.MINUTES.toNanos(1);
+        }
     }
 
     /** Throws unless a private key could be saved now: the store takes writes, and we have its encryption key. */
