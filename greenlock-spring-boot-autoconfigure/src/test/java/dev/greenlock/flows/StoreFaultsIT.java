@@ -122,6 +122,8 @@ class StoreFaultsIT extends LocalCaFlow {
         CertificateInfo first;
         try (TestApp app = builder.domains("a.test").start()) {
             first = inService(app, "a.test");
+            // From a stored order, the same certificate would come back with its right key.
+            soon().until(() -> watched.keys().stream().noneMatch(key -> key.contains("/orders/")));
         }
         try (Stores stores = Stores.of(watched, clock)) {
             Records records = stores.main();
