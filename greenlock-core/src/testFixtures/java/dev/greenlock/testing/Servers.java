@@ -7,6 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Assumptions;
 
@@ -17,14 +18,25 @@ public final class Servers {
 
     /** The program's path. Without it the suite is skipped, or fails where the test script asked for every suite. */
     public static Path require(String program, Path... alsoIn) {
+        return find(program, alsoIn).orElseGet(() -> missing(program));
+    }
+
+    /** The path of a program that Debian lacks. Without it the test is skipped, whatever the test script asked for. */
+    public static Path optional(String program) {
+        Path installed = Path.of(System.getProperty("user.home"), ".cache/greenlock-tests", program, "bin");
+        Optional<Path> found = find(program, installed);
+        skipIf(found.isEmpty(), program + " is not installed; scripts/test installs it where there is micromamba");
+        return found.orElseThrow();
+    }
+
+    private static Optional<Path> find(String program, Path... alsoIn) {
         Stream<Path> path = Arrays.stream(
                         (System.getenv("PATH") + File.pathSeparator + "/usr/sbin").split(File.pathSeparator))
                 .map(Path::of);
         return Stream.concat(path, Arrays.stream(alsoIn))
                 .map(folder -> folder.resolve(program))
                 .filter(Files::isExecutable)
-                .findFirst()
-                .orElseGet(() -> missing(program));
+                .findFirst();
     }
 
     /** Skips or fails the calling suite for want of something. */

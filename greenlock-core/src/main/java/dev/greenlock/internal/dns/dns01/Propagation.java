@@ -147,6 +147,9 @@ public final class Propagation {
         /** A cache whose first answer outlasts the whole wait can never show the record to us. */
         private boolean stale;
 
+        private long firstTtl;
+        private boolean outlastsTheWait;
+
         ServerCheck(InetSocketAddress server, boolean recursive, List<TxtRecord> wanted) {
             this.server = server;
             this.recursive = recursive;
@@ -173,9 +176,13 @@ public final class Propagation {
                 throw new IOException(DnsReplies.fault(reply));
             }
             boolean shown = DnsReplies.texts(reply, name).contains(record.value());
-            if (shown || !state.equals("not there")) {
-                stale = !shown && DnsReplies.cachedFor(reply) > deadline.left().toSeconds();
+            long ttl = DnsReplies.ttl(reply);
+            if (!state.equals("not there")) {
+                firstTtl = ttl;
+                outlastsTheWait = ttl > deadline.left().toSeconds();
             }
+            // Whatever its flags claim, a cache gives itself away by counting the TTL down.
+            stale = !shown && outlastsTheWait && (DnsReplies.isFromResolver(reply) || (recursive && ttl < firstTtl));
             answered = true;
             state = shown ? "shown" : "not there";
             return shown;

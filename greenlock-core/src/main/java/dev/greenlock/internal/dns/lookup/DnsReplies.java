@@ -76,11 +76,13 @@ public final class DnsReplies {
                 .toList();
     }
 
-    /** For how many more seconds a caching resolver will repeat this reply; 0 from any other server. */
-    public static long cachedFor(Message reply) {
-        if (isAuthoritative(reply) || !reply.getHeader().getFlag(Flags.RA)) {
-            return 0;
-        }
+    /** Whether the flags say that a resolver sent the reply. Not every resolver's do. */
+    public static boolean isFromResolver(Message reply) {
+        return !isAuthoritative(reply) && reply.getHeader().getFlag(Flags.RA);
+    }
+
+    /** For how many more seconds a cache may repeat this reply. */
+    public static long ttl(Message reply) {
         List<Record> answer = reply.getSection(Section.ANSWER);
         return (answer.isEmpty() ? reply.getSection(Section.AUTHORITY) : answer)
                 .stream().mapToLong(Record::getTTL).min().orElse(0);

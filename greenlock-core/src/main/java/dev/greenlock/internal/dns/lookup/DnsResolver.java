@@ -178,10 +178,13 @@ public final class DnsResolver {
         }
     }
 
-    /** A resolver repeats "no such name" for up to hours after someone has added the record. */
+    /**
+     * A resolver repeats "no such name" for up to hours after someone has added the record. Its AA flag proves nothing:
+     * CoreDNS has set it on every answer from its cache.
+     */
     public Message askFresh(Name name, int type) {
         Message reply = ask(name, type);
-        if (usesOnlyConfiguredServers() || DnsReplies.isAuthoritative(reply)) {
+        if (usesOnlyConfiguredServers()) {
             return reply;
         }
         List<InetSocketAddress> servers;
