@@ -23,7 +23,7 @@ public final class Servers {
 
     /** The path of a program that Debian lacks. Without it the test is skipped, whatever the test script asked for. */
     public static Path optional(String program) {
-        Path installed = Path.of(System.getProperty("user.home"), ".cache/greenlock-tests", program, "bin");
+        Path installed = Path.of(System.getProperty("user.home"), ".cache/greenlock", program, "bin");
         Optional<Path> found = find(program, installed);
         skipIf(found.isEmpty(), program + " is not installed; scripts/test installs it where there is micromamba");
         return found.orElseThrow();

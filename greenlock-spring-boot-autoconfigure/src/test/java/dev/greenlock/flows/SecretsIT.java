@@ -101,6 +101,8 @@ class SecretsIT {
         "acme.fallbacks[0].eab.hmac-key, acme.fallbacks[0].server=https://127.0.0.1:1/ acme.fallbacks[0].eab.key-id=k",
         "store.encryption-key,",
         "store.previous-encryption-key,",
+        "dns.acmedns.password, dns.acmedns.endpoint=http://127.0.0.1:1 dns.acmedns.username=u dns.acmedns.subdomain=s",
+        "dns.acmedns.accounts, dns.acmedns.endpoint=http://127.0.0.1:1",
         "dns.cloudflare.token, dns.cloudflare.endpoint=http://127.0.0.1:1",
         "dns.digitalocean.token, dns.digitalocean.endpoint=http://127.0.0.1:1",
         "dns.namecom.token, dns.namecom.endpoint=http://127.0.0.1:1 dns.namecom.username=u",

@@ -44,15 +44,40 @@ final class JsonApi {
     private final String vendor;
     private final ProviderSettings settings;
     private final String endpoint;
-    private final String authorization;
+    private final Credentials credentials;
     private final Clock clock;
 
     JsonApi(String vendor, String standardEndpoint, String authorization, ProviderSettings settings, Clock clock) {
+        this(vendor, settings.endpoint(standardEndpoint), token(authorization, settings), settings, clock);
+    }
+
+    JsonApi(String vendor, String endpoint, Credentials credentials, ProviderSettings settings, Clock clock) {
         this.vendor = vendor;
         this.settings = settings;
-        this.endpoint = settings.endpoint(standardEndpoint);
-        this.authorization = authorization;
+        this.endpoint = endpoint;
+        this.credentials = credentials;
         this.clock = clock;
+    }
+
+    /**
+     * @param secrets what to take out of an answer before it is quoted
+     * @param ifRefused the remedy for a 4xx status
+     * @param ifNotFound the remedy for 404
+     */
+    record Credentials(Map<String, String> headers, List<String> secrets, String ifRefused, String ifNotFound) {
+
+        @Override
+        public String toString() {
+            return headers.keySet().toString();
+        }
+    }
+
+    private static Credentials token(String authorization, ProviderSettings settings) {
+        return new Credentials(
+                Map.of("Authorization", authorization),
+                List.of(authorization.substring(authorization.indexOf(' ') + 1), settings.require("token", "a token")),
+                "Check " + settings.label("token") + ", and that it may read and edit the zone's records.",
+                "Check that the zone is in the account of " + settings.label("token") + ".");
     }
 
     private record Reply(int status, ApiJson body, @Nullable Duration retryAfter) {}
@@ -133,7 +158,7 @@ final class JsonApi {
             connection.setReadTimeout((int) ANSWER_TIME.toMillis());
             connection.setInstanceFollowRedirects(false);
             connection.setUseCaches(false);
-            connection.setRequestProperty("Authorization", authorization);
+            credentials.headers().forEach(connection::setRequestProperty);
             connection.setRequestProperty("Accept", "application/json");
             connection.setRequestProperty("User-Agent", "greenlock-spring-boot");
             connection.setRequestProperty("Connection", "close");
@@ -189,11 +214,10 @@ final class JsonApi {
 
     private String detail(ApiJson body) {
         String said = Stream.concat(Stream.of(body), body.list("errors").stream())
-                .flatMap(part -> Stream.of(part.text("message"), part.text("details")))
+                .flatMap(part -> Stream.of(part.text("message"), part.text("details"), part.text("error")))
                 .filter(text -> !text.isBlank())
                 .collect(Collectors.joining("; "));
-        for (String secret : List.of(
-                authorization.substring(authorization.indexOf(' ') + 1), settings.require("token", "a token"))) {
+        for (String secret : credentials.secrets()) {
             said = said.replace(secret, "***");
         }
         return said.isEmpty() ? "" : " (" + Printable.line(said) + ")";
@@ -211,8 +235,6 @@ final class JsonApi {
         if (reply.status() < 400) {
             return "That is not its API's answer: check " + settings.label("endpoint") + " and any proxy.";
         }
-        return reply.status() == 404
-                ? "Check that the zone is in the account of " + settings.label("token") + "."
-                : "Check " + settings.label("token") + ", and that it may read and edit the zone's records.";
+        return reply.status() == 404 ? credentials.ifNotFound() : credentials.ifRefused();
     }
 }

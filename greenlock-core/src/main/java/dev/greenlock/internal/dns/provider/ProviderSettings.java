@@ -110,8 +110,20 @@ public final class ProviderSettings {
     /** The API's base URL, with no slash at its end. */
     String endpoint(String defaultValue) {
         String value = find("endpoint");
+        String url = baseUrl(value == null ? defaultValue : value);
+        if (url == null) {
+            // Without the value, which may hold a password.
+            throw new SettingException(
+                    label("endpoint") + " is not an http or https URL without user name and query.",
+                    "Remove it, or write it like " + defaultValue + ".");
+        }
+        return url;
+    }
+
+    /** The text with no slash at its end, or null if it cannot be an API's base URL. */
+    static @Nullable String baseUrl(String text) {
         try {
-            URI url = new URI(value == null ? defaultValue : value);
+            URI url = new URI(text);
             if (("https".equals(url.getScheme()) || "http".equals(url.getScheme()))
                     && url.getHost() != null
                     && url.getPort() <= 65_535
@@ -120,11 +132,9 @@ public final class ProviderSettings {
                     && url.getRawFragment() == null) {
                 return url.toString().replaceAll("/+$", "");
             }
+            return null;
         } catch (URISyntaxException e) {
-            // Reported below, without the value, which may hold a password.
+            return null;
         }
-        throw new SettingException(
-                label("endpoint") + " is not an http or https URL without user name and query.",
-                "Remove it, or write it like " + defaultValue + ".");
     }
 }
