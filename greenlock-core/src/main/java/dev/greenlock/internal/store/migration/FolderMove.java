@@ -1,7 +1,5 @@
 package dev.greenlock.internal.store.migration;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.greenlock.internal.name.Printable;
 import dev.greenlock.internal.store.file.FileStore;
 import dev.greenlock.internal.store.file.FileSwaps;
@@ -17,7 +15,6 @@ import dev.greenlock.internal.store.record.RecordLockedException;
 import dev.greenlock.internal.store.record.Records;
 import dev.greenlock.internal.store.record.StoreException;
 import dev.greenlock.internal.store.record.Stored;
-import dev.greenlock.internal.support.Digests;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -31,14 +28,15 @@ import org.jspecify.annotations.Nullable;
 /**
  * Copies a file store's records into another store, without changing the folder or overwriting anything.
  *
- * <p>The target keeps a progress record for each folder. A folder is known by its first record, not by its path: several
- * machines may each have their own at one path. If it is written to after a move, only the newer files are taken, so
- * what was deleted in the target stays deleted.
+ * <p>A folder has no lasting identity: machines may each have their own at one path, any record may change, and we may
+ * not mark it. So {@link MovedRecords} decides record by record. The progress record only spares a later start from
+ * reading a folder that is as it was.
  */
 public final class FolderMove {
 
     private static final Log log = LogFactory.getLog(FolderMove.class);
     private static final List<String> LEFT_BEHIND = List.of("meta/", "challenges/", DamagedRecords.FOLDER);
+    private static final String PROGRESS = "meta/moved/";
     private static final int PAGE = 500;
 
     private final FileStore source;
@@ -78,39 +76,47 @@ public final class FolderMove {
     }
 
     private void move() throws InterruptedException {
-        String identity = Files.isDirectory(source.root()) ? identity() : null;
-        if (identity == null) {
+        String first = Files.isDirectory(source.root()) ? firstFingerprint() : null;
+        if (first == null) {
             return;
         }
-        String key = "meta/moved/" + identity;
         Instant written = modified(source.root().resolve(FileSwaps.WORK));
-        while (!isTaken(target.read(key, Progress::of), written)) {
+        String key = PROGRESS + first + "-" + written.toEpochMilli();
+        while (progress(key).after() != null) {
             try (Lease lease = target.tryLease("meta/moved")) {
                 if (lease == null) {
                     TimeUnit.MILLISECONDS.sleep(200);
                 } else {
-                    copyAll(key, written, lease);
+                    copyAll(key, movedByTimeUpTo(first, written), lease);
                 }
             }
         }
     }
 
-    private static boolean isTaken(@Nullable Stored<Progress> progress, Instant written) {
-        return progress != null
-                && progress.value().after() == null
-                && !written.isAfter(progress.value().upTo());
+    private Progress progress(String key) {
+        Stored<Progress> stored = target.read(key, fields -> new Progress(fields.find("after")));
+        return stored == null ? new Progress("") : stored.value();
     }
 
-    private void copyAll(String key, Instant written, Lease lease) throws InterruptedException {
-        Stored<Progress> stored = target.read(key, Progress::of);
-        if (isTaken(stored, written)) {
+    /** Earlier versions kept no fingerprints, only the time up to which a folder's files had been taken. */
+    private Instant movedByTimeUpTo(String first, Instant written) {
+        Stored<Instant> stored = target.read(PROGRESS + first, fields -> {
+            if (fields.find("after") != null) {
+                return fields.instant("since");
+            }
+            return written.isAfter(fields.instant("up-to")) ? fields.instant("up-to") : Instant.MAX;
+        });
+        return stored == null ? Instant.MIN : stored.value();
+    }
+
+    private void copyAll(String key, Instant movedUpTo, Lease lease) throws InterruptedException {
+        Progress progress = progress(key);
+        if (progress.after() == null) {
             return;
         }
-        Progress progress = stored == null
-                ? new Progress(Instant.MIN, written, "")
-                : stored.value().after() == null ? new Progress(stored.value().upTo(), written, "") : stored.value();
         log.info("Copying the records in " + source.root() + " to the configured store.");
         copyEncryptionMarker();
+        MovedRecords moved = new MovedRecords(target);
         int copied = 0;
         while (progress.after() != null) {
             List<String> page = source.list("", progress.after(), PAGE);
@@ -121,17 +127,20 @@ public final class FolderMove {
                 if (!lease.isHeldAsFarAsKnown()) {
                     return;
                 }
-                copied += shouldCopy(record)
-                                && modified(source.root().resolve(record)).isAfter(progress.since())
-                                && copy(record)
-                        ? 1
-                        : 0;
+                byte[] bytes = shouldCopy(record) ? bytesOf(record) : null;
+                if (bytes != null
+                        && moved.add(record, bytes)
+                        && modified(source.root().resolve(record)).isAfter(movedUpTo)
+                        && copy(record, bytes)) {
+                    copied++;
+                }
             }
             if (!lease.isHeld()) {
                 return;
             }
-            progress = new Progress(progress.since(), progress.upTo(), page.size() < PAGE ? null : page.get(PAGE - 1));
-            target.put(key, progress.fields());
+            moved.save();
+            progress = new Progress(page.size() < PAGE ? null : page.get(PAGE - 1));
+            target.put(key, Fields.builder().put("after", progress.after()).build());
         }
         log.info(
                 "Copied " + copied + " records from " + source.root()
@@ -153,9 +162,8 @@ public final class FolderMove {
         }
     }
 
-    private boolean copy(String key) {
-        byte[] bytes = bytesOf(key);
-        if (bytes == null || target.store().read(key).isPresent()) {
+    private boolean copy(String key, byte[] bytes) {
+        if (target.store().read(key).isPresent()) {
             return false;
         }
         Fields fields;
@@ -175,14 +183,13 @@ public final class FolderMove {
         return target.replace(key, null, fields);
     }
 
-    private @Nullable String identity() {
+    private @Nullable String firstFingerprint() {
         List<String> page = source.list("", null, 10);
         while (!page.isEmpty()) {
             for (String key : page) {
                 byte[] bytes = shouldCopy(key) ? bytesOf(key) : null;
                 if (bytes != null) {
-                    return Digests.sha256Hex(key + "\n" + new String(bytes, UTF_8))
-                            .substring(0, 32);
+                    return MovedRecords.fingerprint(key, bytes);
                 }
             }
             page = source.list("", page.get(page.size() - 1), PAGE);
@@ -219,20 +226,6 @@ public final class FolderMove {
         return Instant.ofEpochMilli(path.toFile().lastModified());
     }
 
-    /** Files written after {@code since} are being copied, up to the key {@code after}; null once all are. */
-    private record Progress(
-            Instant since, Instant upTo, @Nullable String after) {
-
-        static Progress of(Fields fields) {
-            return new Progress(fields.instant("since"), fields.instant("up-to"), fields.find("after"));
-        }
-
-        Fields fields() {
-            return Fields.builder()
-                    .put("since", since)
-                    .put("up-to", upTo)
-                    .put("after", after)
-                    .build();
-        }
-    }
+    /** The folder has been read up to the key {@code after}; null once all of it has. */
+    private record Progress(@Nullable String after) {}
 }

@@ -16,6 +16,7 @@ import dev.greenlock.internal.store.record.Records;
 import dev.greenlock.internal.store.record.StoreException;
 import dev.greenlock.internal.store.record.Stored;
 import dev.greenlock.internal.store.remote.JdbcStore;
+import dev.greenlock.internal.support.Digests;
 import dev.greenlock.spi.CertificateStore;
 import dev.greenlock.testing.Concurrently;
 import dev.greenlock.testing.Folders;
@@ -26,6 +27,7 @@ import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.time.Clock;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
@@ -36,6 +38,9 @@ import org.h2.jdbcx.JdbcConnectionPool;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.util.FileSystemUtils;
 
 class FolderMoveTest {
 
@@ -106,15 +111,82 @@ class FolderMoveTest {
         Records files = onFiles(null);
         files.put("ca/accounts/one", PAIR);
         files.put("sites/removed", OTHER);
-        for (String path : List.of("ca/accounts/one", "sites/removed", ".work")) {
-            Files.setLastModifiedTime(
-                    folder.resolve(path), FileTime.from(Instant.now().minusSeconds(60)));
-        }
+        age(folder, "ca/accounts/one", "sites/removed", ".work");
         onDatabase(folder, null).delete("sites/removed");
         assertThat(onDatabase(folder, null).list("sites/", null, 10)).isEmpty();
 
         files.put("sites/later", OTHER);
         assertThat(onDatabase(folder, null).list("sites/", null, 10)).containsExactly("sites/later");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"rewritten", "deleted", "preceded"})
+    void aRemovedSiteStaysRemovedWhenTheFoldersFirstRecordIs(String change) throws IOException {
+        Records files = onFiles(null);
+        files.put("ca/accounts/one", PAIR);
+        files.put("sites/removed", OTHER);
+        age(folder, "ca/accounts/one", "sites/removed", ".work");
+        onDatabase(folder, null).delete("sites/removed");
+
+        switch (change) {
+            case "rewritten" -> files.put("ca/accounts/one", OTHER);
+            case "deleted" -> files.delete("ca/accounts/one");
+            default -> files.put("ca/accounts/another", OTHER);
+        }
+        files.put("sites/later", OTHER);
+
+        assertThat(onDatabase(folder, null).list("sites/", null, 10)).containsExactly("sites/later");
+    }
+
+    @Test
+    void aRemovedSiteStaysRemovedWhenTheFolderIsCopiedWithoutItsTimes(@TempDir Path copy) throws IOException {
+        onFiles(null).put("sites/removed", OTHER);
+        age(folder, "sites/removed", ".work");
+        onDatabase(folder, null).delete("sites/removed");
+
+        FileSystemUtils.copyRecursively(folder, copy);
+
+        assertThat(onDatabase(copy, null).list("sites/", null, 10)).isEmpty();
+    }
+
+    @Test
+    void foldersThatBeganAsCopiesOfEachOtherAreBothTaken(@TempDir Path second) throws IOException {
+        onFiles(null).put("ca/accounts/one", PAIR);
+        FileSystemUtils.copyRecursively(folder, second);
+        Folders.write(second, "ca/certificates/b", PAIR);
+        age(second, "ca/accounts/one", "ca/certificates/b", ".work");
+
+        assertThat(read(onDatabase(folder, null), "ca/certificates/b")).isNull();
+        assertThat(read(onDatabase(second, null), "ca/certificates/b")).isEqualTo(PAIR);
+    }
+
+    @Test
+    void aMoveThatWasRecordedByTimeAloneIsNotRepeated() throws IOException {
+        Records files = onFiles(null);
+        files.put("ca/accounts/one", PAIR);
+        files.put("sites/removed", OTHER);
+        Instant written = age(folder, "ca/accounts/one", "sites/removed", ".work");
+        String first = "ca/accounts/one\n" + Files.readString(folder.resolve("ca/accounts/one"));
+        onDatabase(null, null)
+                .put(
+                        "meta/moved/" + Digests.sha256Hex(first).substring(0, 32),
+                        Fields.builder()
+                                .put("since", Instant.MIN)
+                                .put("up-to", written)
+                                .build());
+        files.put("sites/later", OTHER);
+        assertThat(onDatabase(folder, null).list("sites/", null, 10)).containsExactly("sites/later");
+
+        files.put("ca/accounts/one", OTHER);
+        assertThat(onDatabase(folder, null).list("sites/", null, 10)).containsExactly("sites/later");
+    }
+
+    private static Instant age(Path root, String... paths) throws IOException {
+        Instant then = Instant.now().minusSeconds(60).truncatedTo(ChronoUnit.SECONDS);
+        for (String path : paths) {
+            Files.setLastModifiedTime(root.resolve(path), FileTime.from(then));
+        }
+        return then;
     }
 
     @Test
