@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -17,6 +18,10 @@ public final class OpenSsl {
 
     /** Runs a command on the given text, and returns what it writes. */
     public static String convert(Path scratch, String input, String command) {
+        return new String(binary(scratch, input, command), StandardCharsets.UTF_8);
+    }
+
+    public static byte[] binary(Path scratch, String input, String command) {
         try {
             Path in = Files.writeString(Files.createTempFile(scratch, "in", ".pem"), input);
             Path out = Files.createTempFile(scratch, "out", ".pem");
@@ -31,7 +36,7 @@ public final class OpenSsl {
                         .as(openssl::output)
                         .isZero();
             }
-            return Files.readString(out);
+            return Files.readAllBytes(out);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

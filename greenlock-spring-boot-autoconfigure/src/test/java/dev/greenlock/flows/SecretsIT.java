@@ -11,6 +11,7 @@ import dev.greenlock.internal.autoconfigure.SecretsAutoConfiguration;
 import dev.greenlock.localca.LocalCa;
 import dev.greenlock.testing.FreePorts;
 import dev.greenlock.testing.HttpReply;
+import dev.greenlock.testing.KeyStores;
 import dev.greenlock.testing.TestApp;
 import dev.greenlock.testing.TestCertificates;
 import dev.greenlock.testing.TlsClient;
@@ -23,6 +24,7 @@ import java.util.ArrayList;
 import java.util.Base64;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import java.util.stream.IntStream;
 import org.bouncycastle.jce.provider.BouncyCastleProvider;
@@ -45,6 +47,10 @@ class SecretsIT {
     private static final CertifiedKey PAIR = CA.issue("files.test");
     private static final String SECRET = "q7Zk2Vw9Xr4Lm8Tb1Ny6Hc3Jd5Fg0PsUe";
     private static final String PEM = "-----BEGIN PRIVATE KEY-----\n" + SECRET + "\n";
+
+    private static final String KEY_STORE = "base64:"
+            + Base64.getEncoder()
+                    .encodeToString(KeyStores.write("PKCS12", "right", "its own", Map.of("a", CA.issue("store.test"))));
 
     private static final List<String> SHAPES = List.of(
             SECRET,
@@ -96,6 +102,9 @@ class SecretsIT {
         "sites[0].private-key,",
         "sites[0].certificate,",
         "sites[0].private-key-password,",
+        "sites[1].key-store,",
+        "sites[1].key-store-password, sites[1].key-store={store}",
+        "sites[1].private-key-password, sites[1].key-store={store} sites[1].key-store-password=right",
         "acme.trust-certificate,",
         "acme.eab.hmac-key,",
         "acme.fallbacks[0].eab.hmac-key, acme.fallbacks[0].server=https://127.0.0.1:1/ acme.fallbacks[0].eab.key-id=k",
@@ -123,7 +132,7 @@ class SecretsIT {
                     .properties(VALID)
                     .properties("greenlock." + property + "=" + shape);
             for (String other : others == null ? new String[0] : others.split(" ")) {
-                builder.properties("greenlock." + other);
+                builder.properties("greenlock." + other.replace("{store}", KEY_STORE));
             }
             try {
                 builder.start().close();
@@ -133,7 +142,7 @@ class SecretsIT {
         }
         assertThat(failures)
                 .isNotEmpty()
-                .allSatisfy(failure -> assertThat(failure).contains(property));
+                .allSatisfy(failure -> assertThat(failure).contains(property.split("(?<=sites\\[1])\\.")));
         assertNoSecret(output + failures.toString());
     }
 
@@ -188,6 +197,7 @@ class SecretsIT {
     @Test
     void actuatorShowsNoSecretEvenWithShowValues(CapturedOutput output) throws IOException {
         int port = FreePorts.next();
+        String keyStore = Base64.getEncoder().encodeToString(KeyStores.write("JKS", SECRET, CA.issue("store.test")));
         TestApp.Builder builder =
                 TestApp.builder(folder).with(TestApp.Feature.ACTUATOR).domains("a.test");
         builder.properties(
@@ -200,6 +210,8 @@ class SecretsIT {
                 "greenlock.sites[0].certificate=" + PAIR.chainPem() + PAIR.privateKeyPem(),
                 "greenlock.sites[0].private-key=" + PAIR.privateKeyPem(),
                 "greenlock.sites[0].private-key-password=" + SECRET,
+                "greenlock.sites[1].key-store=base64:" + keyStore,
+                "greenlock.sites[1].key-store-password=" + SECRET,
                 "greenlock.acme.eab.key-id=shown-key-id",
                 "greenlock.acme.eab.hmac-key=" + SECRET,
                 "greenlock.store.encryption-key=" + SECRET + "aB3dE6gH9w=",
@@ -219,7 +231,7 @@ class SecretsIT {
                         .body();
                 assertThat(body)
                         .containsAnyOf("shown-key-id", "a.test", "greenlock")
-                        .doesNotContain("PRIVATE KEY");
+                        .doesNotContain("PRIVATE KEY", keyStore.substring(0, 20));
                 assertNoSecret(body);
             }
         }

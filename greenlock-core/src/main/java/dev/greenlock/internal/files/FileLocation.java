@@ -80,7 +80,7 @@ public final class FileLocation {
         } catch (IllegalArgumentException e) {
             throw new SettingException(
                     property + " begins with base64:, but the rest is not valid Base64.",
-                    "Encode the whole PEM file, as with: base64 -w0 site.pem");
+                    "Encode the whole file, as with: base64 -w0 site.pem");
         }
     }
 
@@ -88,6 +88,11 @@ public final class FileLocation {
         return new SettingException(
                 property + " names no file that can be read. Its value is not shown, since it may be a key.",
                 "Give a file's path, the file's text, or base64: and the file in Base64, without quotes.");
+    }
+
+    /** A file that lies inside another, under the name that errors give it. */
+    public static FileLocation embedded(String property, String shown, byte[] content) {
+        return new FileLocation(property, shown, new ByteArrayResource(content), null);
     }
 
     public static FileLocation of(String property, Path path) {

@@ -9,7 +9,7 @@ import java.util.regex.Pattern;
 final class FileNames {
 
     private static final Pattern EXTENSION =
-            Pattern.compile("(?i)\\.(pem|key|crt|cer|cert|der|p8|p12|pfx|jks|json|txt)$");
+            Pattern.compile("(?i)\\.(pem|key|crt|cer|cert|der|p8|p7b|p12|pfx|pkcs12|jks|jceks|keystore|json|txt)$");
 
     /** Forty characters of hex, or of Base64 with its mix of cases and digits. */
     private static final Pattern ENCODED = Pattern.compile(

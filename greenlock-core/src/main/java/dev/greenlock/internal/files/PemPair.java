@@ -7,7 +7,6 @@ import dev.greenlock.internal.pem.ChainSorter;
 import dev.greenlock.internal.pem.Keys;
 import dev.greenlock.internal.pem.Pem;
 import dev.greenlock.internal.pem.PemException;
-import dev.greenlock.internal.pem.TextDecoder;
 import java.security.PrivateKey;
 import java.security.cert.X509Certificate;
 import java.util.ArrayList;
@@ -16,7 +15,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A key file and the files with its chain, which may all be one file. */
-public final class PemPair {
+public final class PemPair implements PairFiles {
 
     private final FileLocation key;
     private final List<FileLocation> chain;
@@ -28,8 +27,8 @@ public final class PemPair {
         this.password = password;
     }
 
-    /** The chain's files, then the key's. */
-    List<FileLocation> files() {
+    @Override
+    public List<FileLocation> files() {
         List<FileLocation> files = new ArrayList<>(chain);
         files.add(key);
         return files;
@@ -40,21 +39,28 @@ public final class PemPair {
         return parse(files().stream().map(file -> file.read(Pem.MAX_BYTES)).toList());
     }
 
-    CertifiedKey parse(List<byte[]> contents) {
+    @Override
+    public CertifiedKey parse(List<byte[]> contents) {
         List<X509Certificate> certificates = new ArrayList<>();
         for (int i = 0; i < chain.size(); i++) {
             try {
                 certificates.addAll(Pem.certificates(contents.get(i)));
             } catch (PemException e) {
-                throw chain.get(i).problem(e.getMessage(), "It must hold the certificate and its issuers as PEM.");
+                throw chain.get(i)
+                        .problem(e.getMessage(), "It must hold the certificate and its issuers as PEM or DER.");
             }
         }
         PrivateKey privateKey;
         try {
-            privateKey = Pem.privateKey(TextDecoder.decode(contents.get(chain.size())), password);
+            privateKey = Pem.privateKey(contents.get(chain.size()), password);
         } catch (PemException e) {
-            throw key.problem(e.getMessage(), "It must hold the certificate's private key as PEM.");
+            throw key.problem(e.getMessage(), "It must hold the certificate's private key as PEM or DER.");
         }
+        return match(privateKey, certificates);
+    }
+
+    /** Finds the key's certificate, and the path from it, among all that the files held. */
+    CertifiedKey match(PrivateKey privateKey, List<X509Certificate> certificates) {
         return CertifiedKey.of(privateKey, ordered(leafOf(privateKey, certificates), certificates));
     }
 

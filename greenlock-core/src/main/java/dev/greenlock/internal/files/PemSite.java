@@ -18,7 +18,7 @@ public final class PemSite {
 
     private final String property;
     private final FileLocation certificate;
-    private final PemPair files;
+    private final PairFiles files;
     private final List<byte[]> first;
     private final Set<String> pastSubjects = ConcurrentHashMap.newKeySet();
     private volatile CertifiedKey current;
@@ -26,18 +26,45 @@ public final class PemSite {
 
     /** The property is the site's own, such as {@code greenlock.sites[0]}. With no key file, one file holds both. */
     public PemSite(String property, String certificate, @Nullable String privateKey, @Nullable String password) {
-        this.property = property;
-        this.certificate = FileLocation.of(property + ".certificate", certificate);
+        this(property, pemFiles(property, certificate, privateKey, password));
+    }
+
+    /** The key's password and its alias are needed only where the key store's own password is not enough. */
+    public static PemSite fromKeyStore(
+            String property,
+            String keyStore,
+            @Nullable String password,
+            @Nullable String keyPassword,
+            @Nullable String alias) {
+        return new PemSite(
+                property,
+                new KeyStorePair(FileLocation.of(property + ".key-store", keyStore), password, keyPassword, alias));
+    }
+
+    private static PemPair pemFiles(
+            String property, String certificate, @Nullable String privateKey, @Nullable String password) {
+        FileLocation chain = FileLocation.of(property + ".certificate", certificate);
         FileLocation key = privateKey == null || privateKey.isBlank()
                 ? FileLocation.of(property + ".certificate (there is no private-key)", certificate)
                 : FileLocation.of(property + ".private-key", privateKey);
-        files = new PemPair(key, List.of(this.certificate), password);
+        return new PemPair(key, List.of(chain), password);
+    }
+
+    private PemSite(String property, PairFiles files) {
+        this.property = property;
+        this.files = files;
+        certificate = files.files().get(0);
         first = files.files().stream().map(file -> file.read(Pem.MAX_BYTES)).toList();
         current = files.parse(first);
     }
 
     public String property() {
         return property;
+    }
+
+    /** The property that names the certificate's file. */
+    public String certificateProperty() {
+        return certificate.property();
     }
 
     public CertifiedKey current() {

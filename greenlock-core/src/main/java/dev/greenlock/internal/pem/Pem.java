@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Reads and writes PEM. Whatever cannot be read is a {@link PemException} that shows nothing of the content. */
+/** Reads PEM and DER, and writes PEM. Whatever cannot be read is a {@link PemException} that shows nothing of the content. */
 public final class Pem {
 
     /** Several times the size of a system's whole list of roots. */
@@ -51,9 +51,22 @@ public final class Pem {
         return keys.get(0);
     }
 
-    /** The certificates of a file that a user wrote, in any encoding that {@link TextDecoder} takes. Never empty. */
+    /** The one private key of a file that a user wrote: DER, or PEM in any encoding that {@link TextDecoder} takes. */
+    public static PrivateKey privateKey(byte[] file, @Nullable String password) {
+        refuseKeyStore(file);
+        return Der.isDer(file) ? PrivateKeyReader.read(file, password) : privateKey(TextDecoder.decode(file), password);
+    }
+
+    /** The certificates of such a file. Never empty. */
     public static List<X509Certificate> certificates(byte[] file) {
-        return certificates(TextDecoder.decode(file));
+        refuseKeyStore(file);
+        return Der.isDer(file) ? Der.certificates(file, "its DER") : certificates(TextDecoder.decode(file));
+    }
+
+    private static void refuseKeyStore(byte[] file) {
+        if (KeyStoreFile.isKeyStore(file)) {
+            throw new PemException("it is a PKCS#12 or Java key store, which only a site's key-store takes");
+        }
     }
 
     /** The certificates in the text, in its order. Never empty. */
@@ -67,6 +80,8 @@ public final class Pem {
                         certificates.isEmpty()
                                 ? parse(der, block)
                                 : ISSUERS.get(ByteBuffer.wrap(der), unused -> parse(der, block)));
+            } else if (block.label().equals("PKCS7")) {
+                certificates.addAll(Der.certificates(block.content(), block.toString()));
             }
         }
         if (certificates.isEmpty()) {
@@ -102,7 +117,7 @@ public final class Pem {
         boolean binary = text.chars().limit(200).anyMatch(c -> c < '\t');
         return new PemException(
                 binary
-                        ? "it is binary (DER, PKCS#12, a key store or an archive), not PEM"
+                        ? "it is binary, but neither DER nor PEM"
                         : "it holds no " + what + ": there is no -----BEGIN line");
     }
 }

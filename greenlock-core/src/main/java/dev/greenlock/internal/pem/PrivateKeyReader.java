@@ -10,8 +10,10 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import org.bouncycastle.asn1.ASN1Encodable;
+import org.bouncycastle.asn1.ASN1Integer;
 import org.bouncycastle.asn1.ASN1ObjectIdentifier;
 import org.bouncycastle.asn1.ASN1Primitive;
+import org.bouncycastle.asn1.ASN1Sequence;
 import org.bouncycastle.asn1.DERNull;
 import org.bouncycastle.asn1.pkcs.PKCSObjectIdentifiers;
 import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
@@ -40,22 +42,48 @@ final class PrivateKeyReader {
     private PrivateKeyReader() {}
 
     static PrivateKey read(PemBlock block, List<PemBlock> all, @Nullable String password) {
-        String dekInfo = block.dekInfo();
-        boolean encrypted = dekInfo != null || block.label().equals("ENCRYPTED PRIVATE KEY");
+        return read(block.label(), block.toString(), block.content(), block.dekInfo(), all, password);
+    }
+
+    /** DER has no label, so its first two elements tell the form. */
+    static PrivateKey read(byte[] file, @Nullable String password) {
+        List<ASN1Sequence> objects = Der.objects(file, "its DER");
+        ASN1Sequence key = objects.get(0);
+        if (objects.size() > 1 || key.size() < 2 || Der.isCertificate(key)) {
+            throw new PemException("its DER is not a private key");
+        }
+        String label;
+        if (key.getObjectAt(0) instanceof ASN1Sequence) {
+            label = "ENCRYPTED PRIVATE KEY";
+        } else if (key.getObjectAt(1) instanceof ASN1Sequence) {
+            label = "PRIVATE KEY";
+        } else {
+            label = key.getObjectAt(1) instanceof ASN1Integer ? "RSA PRIVATE KEY" : "EC PRIVATE KEY";
+        }
+        return read(label, "its DER", Der.encode(key), null, List.of(), password);
+    }
+
+    private static PrivateKey read(
+            String label,
+            String where,
+            byte[] content,
+            @Nullable String dekInfo,
+            List<PemBlock> all,
+            @Nullable String password) {
+        boolean encrypted = dekInfo != null || label.equals("ENCRYPTED PRIVATE KEY");
         if (encrypted && password == null) {
             throw new PemException("its private key is encrypted, and no private-key-password is set");
         }
         char[] secret = password == null ? new char[0] : password.toCharArray();
-        byte[] content = block.content();
         try {
             byte[] der = dekInfo == null ? content : decrypt(content, dekInfo, secret);
             return toJdk(
-                    switch (block.label()) {
+                    switch (label) {
                         case "PRIVATE KEY" -> PrivateKeyInfo.getInstance(der);
                         case "ENCRYPTED PRIVATE KEY" -> decrypt(der, secret);
                         case "RSA PRIVATE KEY" -> pkcs1(der);
-                        case "EC PRIVATE KEY" -> sec1(der, block, all);
-                        default -> throw new PemException(block + " is not a TLS key in PKCS#1, SEC1 or PKCS#8 form");
+                        case "EC PRIVATE KEY" -> sec1(der, where, all);
+                        default -> throw new PemException(where + " is not a TLS key in PKCS#1, SEC1 or PKCS#8 form");
                     });
         } catch (PemException e) {
             throw e;
@@ -68,7 +96,7 @@ final class PrivateKeyReader {
             throw new PemException(
                     encrypted
                             ? "its private key cannot be decrypted: private-key-password is wrong, or the key is damaged"
-                            : block + " is damaged");
+                            : where + " is damaged");
         }
     }
 
@@ -78,7 +106,7 @@ final class PrivateKeyReader {
                 RSAPrivateKey.getInstance(der));
     }
 
-    private static PrivateKeyInfo sec1(byte[] der, PemBlock block, List<PemBlock> all) throws IOException {
+    private static PrivateKeyInfo sec1(byte[] der, String where, List<PemBlock> all) throws IOException {
         ECPrivateKey key = ECPrivateKey.getInstance(der);
         ASN1Encodable curve = key.getParametersObject();
         for (PemBlock other : all) {
@@ -87,7 +115,7 @@ final class PrivateKeyReader {
             }
         }
         if (curve == null) {
-            throw new PemException(block + " names no curve, and there is no EC PARAMETERS block");
+            throw new PemException(where + " names no curve, and there is no EC PARAMETERS block");
         }
         return new PrivateKeyInfo(new AlgorithmIdentifier(X9ObjectIdentifiers.id_ecPublicKey, curve), key);
     }
@@ -109,7 +137,7 @@ final class PrivateKeyReader {
                         .build(password));
     }
 
-    private static PrivateKey toJdk(PrivateKeyInfo info) throws IOException, GeneralSecurityException {
+    static PrivateKey toJdk(PrivateKeyInfo info) throws IOException, GeneralSecurityException {
         AlgorithmIdentifier id = info.getPrivateKeyAlgorithm();
         String algorithm = ALGORITHMS.get(id.getAlgorithm().getId());
         if (algorithm == null) {
@@ -123,7 +151,7 @@ final class PrivateKeyReader {
     }
 
     /** Slow to build, so built for the first encrypted key. Passed by hand, never registered. */
-    private static final class Ciphers {
+    static final class Ciphers {
         static final Provider PROVIDER = new BouncyCastleProvider();
     }
 }

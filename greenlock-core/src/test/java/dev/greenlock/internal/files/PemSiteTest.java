@@ -14,12 +14,14 @@ import dev.greenlock.internal.pem.Pem;
 import dev.greenlock.internal.support.SettingException;
 import dev.greenlock.testing.OpenSsl;
 import dev.greenlock.testing.OtherCa;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.Security;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Base64;
 import java.util.List;
 import java.util.function.Function;
@@ -70,6 +72,42 @@ class PemSiteTest {
         String key = OpenSsl.convert(folder, "", "ecparam -name prime256v1") + convert(EC, "ec", "");
         assertThat(key).contains("BEGIN EC PARAMETERS");
         assertSame(read(bytes(EC.chainPem()), bytes(key), null), EC);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "rsa, rsa -traditional",
+        "rsa, pkcs8 -topk8 -nocrypt",
+        "ec, ec",
+        "ec, ec -no_public",
+        "ec, pkcs8 -topk8 -nocrypt",
+        "ec, pkcs8 -topk8 -passout pass:sesame"
+    })
+    void derKeyGivesTheSamePair(String type, String command) throws IOException {
+        CertifiedKey pair = type.equals("ec") ? EC : RSA;
+        byte[] key = OpenSsl.binary(folder, pair.privateKeyPem(), command + " -in {} -outform DER");
+        assertSame(read(bytes(pair.chainPem()), key, "sesame"), pair);
+    }
+
+    @Test
+    void derCertificatesAloneJoinedOrInPkcs7GiveTheSamePair() throws Exception {
+        byte[] key = bytes(EC.privateKeyPem());
+        byte[] leaf = OpenSsl.binary(folder, EC.chainPem(), "x509 -in {} -outform DER");
+        assertThat(read(leaf, key, null).chain()).containsExactly(EC.chain().get(0));
+        assertThatThrownBy(() -> read(leaf, leaf, null)).hasMessageContaining("its DER is not a private key");
+
+        ByteArrayOutputStream joined = new ByteArrayOutputStream();
+        for (int place : new int[] {2, 0, 1}) {
+            joined.write(EC.chain().get(place).getEncoded());
+            joined.write(bytes("\r\n"));
+        }
+        assertSame(read(joined.toByteArray(), key, null), EC);
+        assertBadChain(Arrays.copyOf(joined.toByteArray(), joined.size() - 40), "cut short");
+
+        for (String form : List.of("DER", "PEM")) {
+            byte[] bundle = OpenSsl.binary(folder, EC.chainPem(), "crl2pkcs7 -nocrl -certfile {} -outform " + form);
+            assertSame(read(bundle, key, null), EC);
+        }
     }
 
     @Test
@@ -126,7 +164,8 @@ class PemSiteTest {
         String encrypted = convert(EC, "pkcs8 -topk8", PASSWORD);
         assertBadChain(bytes(""), "it is empty");
         assertBadChain(bytes("<html>404</html>"), "there is no -----BEGIN line");
-        assertBadChain(EC.chain().get(0).getEncoded(), "it is binary");
+        assertBadChain(new byte[] {'P', 'K', 3, 4, 20, 0}, "it is binary");
+        assertBadChain(EC.privateKey().getEncoded(), "its DER holds no certificate");
         assertBadChain(bytes(key), "no certificate, only PRIVATE KEY");
         assertBadChain(bytes(chain.substring(0, chain.length() - 40)), "cut short");
         assertBadChain(bytes(chain.replaceFirst("\nMII", "\n*II")), "block at line 1 is not valid Base64");
@@ -160,7 +199,7 @@ class PemSiteTest {
                 List.of(base64, "'base64:" + base64 + "'", folder + "/" + base64, "file:" + base64 + ".pem")) {
             assertBadLocation(key, "site.certificate names no file that can be read");
         }
-        assertBadLocation("base64:" + base64, "its base64: value cannot be used: it is binary");
+        assertBadLocation("base64:" + base64, "its base64: value cannot be used: its DER holds no certificate");
         assertBadLocation("base64:*" + base64, "the rest is not valid Base64");
         assertBadLocation(RSA.privateKeyPem(), "site.certificate: PEM text cannot be used");
     }
@@ -253,7 +292,7 @@ class PemSiteTest {
                 .hasMessageNotContaining("MII");
     }
 
-    private static void assertSame(CertifiedKey read, CertifiedKey clean) {
+    static void assertSame(CertifiedKey read, CertifiedKey clean) {
         assertThat(read.chain()).isEqualTo(clean.chain());
         assertThat(Keys.pairOf(read.privateKey()).getPublic())
                 .isEqualTo(clean.chain().get(0).getPublicKey());

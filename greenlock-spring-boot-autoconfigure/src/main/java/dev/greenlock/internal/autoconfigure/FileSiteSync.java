@@ -65,7 +65,7 @@ final class FileSiteSync implements StartupStep, AutoCloseable {
         try {
             sources.setFiles(site.property(), pair);
         } catch (SettingException e) {
-            throw new SettingException(site.property() + ".certificate: " + e.problem(), e.remedy());
+            throw new SettingException(site.certificateProperty() + ": " + e.problem(), e.remedy());
         }
     }
 

@@ -1,6 +1,7 @@
 package dev.greenlock.internal.autoconfigure;
 
 import dev.greenlock.Site;
+import dev.greenlock.internal.autoconfigure.properties.ConfiguredSites;
 import dev.greenlock.internal.autoconfigure.properties.GreenlockProperties;
 import dev.greenlock.internal.autoconfigure.properties.PropertyChecks;
 import dev.greenlock.internal.autoconfigure.properties.SiteProperties;
@@ -26,18 +27,36 @@ final class FileSites {
         addManaged(properties.getDomains());
         for (int i = 0; i < properties.getSites().size(); i++) {
             SiteProperties site = properties.getSites().get(i);
-            String certificate = PropertyChecks.text(site.getCertificate());
-            if (certificate == null) {
+            if (!ConfiguredSites.isFromFiles(site)) {
                 addManaged(site.getDomains());
             } else {
-                PemSite files = new PemSite(
-                        "greenlock.sites[" + i + "]", certificate, site.getPrivateKey(), site.getPrivateKeyPassword());
+                PemSite files = read("greenlock.sites[" + i + "]", site);
                 requireCovered(files, site.getDomains());
                 pemSites.add(files);
             }
         }
         String location = PropertyChecks.text(properties.getSitesFile());
         sitesFile = location == null ? null : new SitesFile(location);
+    }
+
+    private static PemSite read(String property, SiteProperties site) {
+        String certificate = PropertyChecks.text(site.getCertificate());
+        String keyStore = PropertyChecks.text(site.getKeyStore());
+        if (keyStore == null) {
+            return new PemSite(
+                    property, Objects.requireNonNull(certificate), site.getPrivateKey(), site.getPrivateKeyPassword());
+        }
+        if (certificate != null || PropertyChecks.text(site.getPrivateKey()) != null) {
+            throw new SettingException(
+                    property + " has both a key-store and a " + (certificate == null ? "private-key." : "certificate."),
+                    "Keep one: a key store holds the key and the certificates.");
+        }
+        return PemSite.fromKeyStore(
+                property,
+                keyStore,
+                site.getKeyStorePassword(),
+                site.getPrivateKeyPassword(),
+                PropertyChecks.text(site.getKeyAlias()));
     }
 
     /** An invalid name is reported where these sites are registered. */

@@ -26,8 +26,8 @@ public final class SecretsAutoConfiguration {
     static class Sanitizing {
 
         /** A certificate's value may hold its key. The DNS providers say themselves what is secret. */
-        private static final Pattern SECRET =
-                Pattern.compile("greenlock.*(privatekey|hmackey|encryptionkey|token|secret|password|certificate(?!s))"
+        private static final Pattern SECRET = Pattern.compile(
+                "greenlock.*(privatekey|keystore|hmackey|encryptionkey|token|secret|password|certificate(?!s))"
                         + ProviderCatalog.BY_NAME.values().stream()
                                 .flatMap(provider -> provider.settings().stream())
                                 .filter(SettingInfo::secret)

@@ -1,6 +1,7 @@
 package dev.greenlock.internal.files;
 
 import static dev.greenlock.internal.files.ServedCertificates.awaitServed;
+import static dev.greenlock.internal.files.ServedCertificates.soon;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -8,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.greenlock.CertifiedKey;
 import dev.greenlock.GreenlockEvent;
 import dev.greenlock.KeyType;
+import dev.greenlock.testing.KeyStores;
 import dev.greenlock.testing.OpenSsl;
 import dev.greenlock.testing.OtherCa;
 import dev.greenlock.testing.TestApp;
@@ -25,6 +27,8 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.boot.ssl.SslBundles;
 import org.springframework.util.FileSystemUtils;
 
@@ -106,6 +110,10 @@ class PemFilesIT {
             put(folder.resolve(name), CA.issue(name));
             builder.properties(site(index++, folder.resolve(name)));
         }
+        Path pfx = Files.write(folder.resolve("site.pfx"), KeyStores.write("PKCS12", "sesame", CA.issue("pfx.test")));
+        builder.properties(
+                "greenlock.sites[" + index + "].key-store=" + pfx,
+                "greenlock.sites[" + index++ + "].key-store-password=sesame");
         CertifiedKey rsa = CA.issue(KeyType.RSA_2048, Duration.ZERO, "windows.test", "*.windows.test");
         String key =
                 OpenSsl.convert(folder, rsa.privateKeyPem(), "rsa -in {} -traditional -aes256 -passout pass:sesame");
@@ -170,6 +178,36 @@ class PemFilesIT {
     }
 
     @Test
+    void keyStoreIsServedAndFollowedAndItsLastGoodPairOutlivesAChangeOfPassword() throws IOException {
+        Path file = folder.resolve("site.pfx");
+        var old = CLIENT.certificate(app.httpsPort(), "pfx.test");
+        CertifiedKey next = CA.issue("pfx.test");
+
+        Files.write(file, KeyStores.write("PKCS12", "another", next));
+        soon().until(() -> app.events(GreenlockEvent.Failed.class).stream()
+                .anyMatch(event -> event.message().matches("pfx.test: .*key-store: .*key-store-password is wrong.*")));
+        assertThat(CLIENT.certificate(app.httpsPort(), "pfx.test")).isEqualTo(old);
+
+        Files.write(file, KeyStores.write("JKS", "sesame", next));
+        awaitServed(CLIENT, app.httpsPort(), "pfx.test", next.chain().get(0));
+        app.awaitEvent(GreenlockEvent.Reloaded.class, "pfx.test");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "key-store=a.pfx certificate=a.pem, has both a key-store and a certificate",
+        "key-store=a.pfx private-key=a.pem, has both a key-store and a private-key",
+        "domains=a.test key-store-password=sesame, but no key-store"
+    })
+    void keyStoreSettingsThatContradictEachOtherStopTheStart(String settings, String message, @TempDir Path other) {
+        TestApp.Builder builder = TestApp.builder(other);
+        for (String setting : settings.split(" ", -1)) {
+            builder.properties("greenlock.sites[0]." + setting);
+        }
+        assertThatThrownBy(builder::start).hasStackTraceContaining(message);
+    }
+
+    @Test
     void encryptedCombinedUtf16FileIsServedForEachOfItsNamesAndNoOther() throws IOException {
         assertThat(CLIENT.get(app.httpsPort(), "windows.test", "/").body()).isEqualTo("hello");
         assertThat(CLIENT.get(app.httpsPort(), "any.windows.test", "/").body()).isEqualTo("hello");
@@ -182,7 +220,7 @@ class PemFilesIT {
         CertifiedKey next = CA.issue("api.growing.test", "growing.test");
         put(folder.resolve("growing.test"), next);
         SslBundles bundles = app.context().getBean(SslBundles.class);
-        ServedCertificates.soon().ignoreExceptions().untilAsserted(() -> {
+        soon().ignoreExceptions().untilAsserted(() -> {
             for (String name : next.info().names()) {
                 assertThat(CLIENT.certificate(app.httpsPort(), name))
                         .isEqualTo(next.chain().get(0));

@@ -30,12 +30,17 @@ public final class ConfiguredSites {
         for (int i = 0; i < properties.getSites().size(); i++) {
             SiteProperties site = properties.getSites().get(i);
             String property = "greenlock.sites[" + i + "]";
-            if (PropertyChecks.text(site.getCertificate()) == null) {
+            if (!isFromFiles(site)) {
                 set(sources, property, read(property, site));
             } else {
                 sources.setSites(property, List.of());
             }
         }
+    }
+
+    /** Whether someone else renews its certificate. */
+    public static boolean isFromFiles(SiteProperties site) {
+        return PropertyChecks.text(site.getCertificate()) != null || PropertyChecks.text(site.getKeyStore()) != null;
     }
 
     private static void set(SiteSources sources, String property, Site.Builder site) {
@@ -50,6 +55,12 @@ public final class ConfiguredSites {
         if (PropertyChecks.text(entry.getPrivateKey()) != null) {
             throw new SettingException(
                     property + " has a private-key but no certificate.", "Set " + property + ".certificate too.");
+        }
+        if (PropertyChecks.text(entry.getKeyStorePassword()) != null
+                || PropertyChecks.text(entry.getKeyAlias()) != null) {
+            throw new SettingException(
+                    property + " has a key-store-password or key-alias but no key-store.",
+                    "Set " + property + ".key-store too.");
         }
         Site.Builder site = PropertyChecks.value(property + ".domains", () -> Site.builder(entry.getDomains()));
         PropertyChecks.value(property + ".email", () -> site.email(entry.getEmail()));

@@ -33,14 +33,23 @@ public class SiteProperties {
     /** Name of the store that keeps the certificate. */
     private @Nullable String store;
 
-    /** PEM chain that someone else renews, in place of domains: a path, the text, or base64: and its Base64. */
+    /** PEM or DER chain that someone else renews, in place of domains: a path, the text, or base64: and its Base64. */
     private @Nullable String certificate;
 
-    /** PEM key of that chain, unless it is in the same file: a path, the text, or base64: and its Base64. */
+    /** PEM or DER key of that chain, unless it is in the same file: a path, the text, or base64: and its Base64. */
     private @Nullable String privateKey;
 
-    /** Password of that key, if it is encrypted. */
+    /** Password of that key, if it is encrypted, or of a key store's key, if it has its own. */
     private @Nullable String privateKeyPassword;
+
+    /** PKCS#12 or JKS file that someone else renews, in place of certificate: a path, or base64: and its Base64. */
+    private @Nullable String keyStore;
+
+    /** Password of that key store. */
+    private @Nullable String keyStorePassword;
+
+    /** Alias of the key to serve, if the key store has several. */
+    private @Nullable String keyAlias;
 
     public List<String> getDomains() {
         return domains;
@@ -128,5 +137,29 @@ public class SiteProperties {
 
     public void setPrivateKeyPassword(@Nullable String privateKeyPassword) {
         this.privateKeyPassword = privateKeyPassword;
+    }
+
+    public @Nullable String getKeyStore() {
+        return keyStore;
+    }
+
+    public void setKeyStore(@Nullable String keyStore) {
+        this.keyStore = keyStore;
+    }
+
+    public @Nullable String getKeyStorePassword() {
+        return keyStorePassword;
+    }
+
+    public void setKeyStorePassword(@Nullable String keyStorePassword) {
+        this.keyStorePassword = keyStorePassword;
+    }
+
+    public @Nullable String getKeyAlias() {
+        return keyAlias;
+    }
+
+    public void setKeyAlias(@Nullable String keyAlias) {
+        this.keyAlias = keyAlias;
     }
 }
