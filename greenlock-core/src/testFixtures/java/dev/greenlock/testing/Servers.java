@@ -25,7 +25,7 @@ public final class Servers {
     public static Path optional(String program) {
         Path installed = Path.of(System.getProperty("user.home"), ".cache/greenlock", program, "bin");
         Optional<Path> found = find(program, installed);
-        skipIf(found.isEmpty(), program + " is not installed; scripts/test installs it where there is micromamba");
+        skipIf(found.isEmpty(), program + " is not installed; scripts/test installs it where it can");
         return found.orElseThrow();
     }
 

@@ -249,7 +249,7 @@ class GreenlockImportIT {
         assertThatThrownBy(builder::start)
                 .hasStackTraceContaining("greenlock.import-from: '" + source + "' cannot be used: it does not exist.");
         Files.createDirectories(source.resolve("live"));
-        assertThatThrownBy(builder::start).hasStackTraceContaining("it holds nothing of certbot's or Greenlock's");
+        assertThatThrownBy(builder::start).hasStackTraceContaining("it holds nothing of an ACME client");
     }
 
     private void startCa(LocalCa.Builder settings) {

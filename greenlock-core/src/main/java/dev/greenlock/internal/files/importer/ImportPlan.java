@@ -23,7 +23,7 @@ final class ImportPlan {
             @Nullable DnsModule dns,
             @Nullable Lineage lineage) {}
 
-    /** Where certbot holds a name twice, the newer certificate is the one that its owner meant. */
+    /** Where a tool holds a name twice, the newer certificate is the one that its owner meant. */
     private static final Comparator<Lineage> BEST_FIRST = Comparator.comparing(
                     (Lineage lineage) -> lineage.pair() != null)
             .thenComparing(Lineage::issued)
@@ -40,7 +40,7 @@ final class ImportPlan {
      * @param configured the sites that the application manages by its own settings
      * @param inFiles the names that it serves from someone else's files
      */
-    ImportPlan(SourceFolder source, List<Site> configured, Collection<String> inFiles) {
+    ImportPlan(Source source, List<Site> configured, Collection<String> inFiles) {
         List<Lineage> lineages = source.lineages().stream().sorted(BEST_FIRST).toList();
         lineages.forEach(lineage -> lineage.names()
                 .forEach(name -> byName.computeIfAbsent(name, unused -> new ArrayList<>())
@@ -100,11 +100,11 @@ final class ImportPlan {
                 .orElse(candidates.isEmpty() ? null : candidates.get(0));
     }
 
-    private @Nullable String whyNoSite(Lineage lineage, SourceFolder source) {
+    private @Nullable String whyNoSite(Lineage lineage, Source source) {
         List<String> unassigned = unassigned(lineage.names());
         String skipReason = lineage.skipReason();
-        if (source.isDeleted(lineage.folderSubject())) {
-            return "its site was deleted in Greenlock";
+        if (lineage.renewal().whyNoSite() != null) {
+            return lineage.renewal().whyNoSite();
         }
         if (skipReason != null
                 && (unassigned.isEmpty() || unassigned.size() < lineage.names().size())) {

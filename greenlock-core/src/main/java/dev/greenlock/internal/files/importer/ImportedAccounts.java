@@ -1,9 +1,8 @@
 package dev.greenlock.internal.files.importer;
 
 import dev.greenlock.GreenlockException;
-import dev.greenlock.internal.files.CaDirectories;
 import dev.greenlock.internal.lifecycle.admin.ImportService;
-import dev.greenlock.internal.name.Printable;
+import dev.greenlock.internal.pem.Keys;
 import java.net.URI;
 import java.security.KeyPair;
 import java.util.Comparator;
@@ -17,18 +16,20 @@ import org.jspecify.annotations.Nullable;
 final class ImportedAccounts {
 
     private final ImportService imports;
+    private final TargetCa ca;
     private final Map<String, String> emailById = new HashMap<>();
     private int imported;
 
-    ImportedAccounts(ImportService imports) {
+    ImportedAccounts(ImportService imports, TargetCa ca) {
+        this.ca = ca;
         this.imports = imports;
     }
 
     /** Returns how many were new to us. */
-    int importAll(SourceFolder source) {
+    int importAll(Source source) {
         Map<String, Long> uses = source.lineages().stream()
                 .collect(Collectors.groupingBy(
-                        lineage -> String.valueOf(lineage.conf().get("account")), Collectors.counting()));
+                        lineage -> String.valueOf(lineage.renewal().account()), Collectors.counting()));
         // Where two want the same address, the one with more certificates gets it.
         List<SourceAccount> accounts = source.accounts().stream()
                 .sorted(Comparator.comparing(account -> -uses.getOrDefault(account.id(), 0L)))
@@ -40,24 +41,24 @@ final class ImportedAccounts {
     /** The address under which a certificate's account is filed; null for the configured one. */
     @Nullable
     String emailOf(Lineage lineage) {
-        return emailById.get(lineage.conf().get("account"));
+        return emailById.get(lineage.renewal().account());
     }
 
     private void importAccount(SourceAccount account) {
-        String what = "the account " + Printable.quote(account.path().toString());
-        String ca = CaDirectories.plain(imports.directory().toString());
-        if (!account.ca().equals(ca)) {
-            Importer.log.info(Importer.PROPERTY + ": skipped " + what + ": greenlock.acme.server is " + ca + ".");
+        String what = "the account " + account.shown();
+        if (!account.origin().equals(ca.plain())) {
+            Importer.log.info(
+                    Importer.PROPERTY + ": skipped " + what + ": greenlock.acme.server is " + ca.plain() + ".");
             return;
         }
         KeyPair keys;
         try {
-            keys = account.keys();
+            keys = Keys.pairOf(account.key().get());
         } catch (GreenlockException e) {
             Importer.log.warn(Importer.PROPERTY + ": skipped " + what + ": " + SourceFiles.reason(e) + ".");
             return;
         }
-        URI url = account.url(imports.directory());
+        URI url = ca.accountUrl(account.url());
         String email = account.email();
         boolean isNew = imports.adoptAccount(keys, url, email);
         if (email != null) {

@@ -39,14 +39,13 @@ final class ImportedDns {
         return names.get(module);
     }
 
-    /** Certbot keeps its credentials outside its folder, so they must come from the properties. */
+    /** The other tool's credentials are not read, so they must come from the properties. */
     @Nullable
     String forPlugin(String plugin, String subject) {
-        String provider = plugin.replaceFirst("^dns-", "");
-        if (DnsProviders.BUILT_IN.contains(provider)) {
-            return provider;
+        if (DnsProviders.BUILT_IN.contains(plugin)) {
+            return plugin;
         }
-        Importer.log.info(subject + ": certbot's plugin " + Printable.quote(plugin)
+        Importer.log.info(subject + ": the DNS plugin " + Printable.quote(plugin)
                 + " has no counterpart, so greenlock.dns.provider answers dns-01.");
         return null;
     }

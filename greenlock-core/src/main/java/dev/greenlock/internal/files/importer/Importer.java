@@ -23,7 +23,7 @@ import java.util.List;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 
-/** Adopts what a folder of certbot's or Greenlock's holds, and logs each thing that it takes or skips. */
+/** Adopts what another ACME client has stored, and logs each thing that it takes or skips. */
 public final class Importer {
 
     public static final String PROPERTY = "greenlock.import-from";
@@ -57,9 +57,10 @@ public final class Importer {
         String marker = "imports/from-" + Digests.sha256Hex(folder.normalize().toString());
         try {
             boolean before = records.read(marker, fields -> true) != null;
-            SourceFolder source;
+            TargetCa ca = new TargetCa(imports.directory(), clock.instant());
+            Source source;
             try {
-                source = new SourceFolder(folder, imports.directory(), clock.instant());
+                source = Source.read(folder, ca);
             } catch (SettingException e) {
                 if (!before) {
                     throw e;
@@ -67,7 +68,7 @@ public final class Importer {
                 log.warn(e.problem() + " It was imported before, and what was taken then is in the store.");
                 return;
             }
-            adopt(source, new ImportPlan(source, configured, inFiles), folder);
+            adopt(source, new ImportPlan(source, configured, inFiles), folder, ca);
             if (!before) {
                 records.put(marker, Fields.builder().put("at", clock.instant()).build());
             }
@@ -76,10 +77,10 @@ public final class Importer {
         }
     }
 
-    private void adopt(SourceFolder source, ImportPlan plan, Path folder) {
-        log.info(PROPERTY + ": reading " + Printable.quote(folder.toString()) + ", a " + source.tool() + " folder.");
+    private void adopt(Source source, ImportPlan plan, Path folder, TargetCa ca) {
+        log.info(PROPERTY + ": reading " + Printable.quote(folder.toString()) + ", " + source.kind() + ".");
         source.notes().forEach(note -> log.warn(PROPERTY + ": " + note));
-        ImportedAccounts accounts = new ImportedAccounts(imports);
+        ImportedAccounts accounts = new ImportedAccounts(imports, ca);
         int newAccounts = accounts.importAll(source);
         ImportedDns dns = new ImportedDns(providers, plan.items());
         int newSites = 0;
@@ -117,12 +118,11 @@ public final class Importer {
         if (site.email().isEmpty()) {
             builder.email(accounts.emailOf(lineage));
         }
-        String plugin = lineage.conf().dnsPlugin();
+        String plugin = lineage.renewal().dnsPlugin();
         if (plugin != null) {
             builder.challenges(ChallengeType.DNS_01).dnsProvider(dns.forPlugin(plugin, site.subject()));
         }
-        String profile = lineage.conf().get("required_profile");
-        profile = profile == null ? lineage.conf().get("preferred_profile") : profile;
+        String profile = lineage.renewal().profile();
         return builder.profile(lineage.pair() != null && profile != null && profile.matches("[\\w-]+") ? profile : null)
                 .build();
     }

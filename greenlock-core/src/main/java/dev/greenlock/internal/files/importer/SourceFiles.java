@@ -2,16 +2,19 @@ package dev.greenlock.internal.files.importer;
 
 import dev.greenlock.internal.files.FileLocation;
 import dev.greenlock.internal.files.sites.JsonValue;
+import dev.greenlock.internal.name.Printable;
 import dev.greenlock.internal.pem.Pem;
 import dev.greenlock.internal.pem.TextDecoder;
 import dev.greenlock.internal.support.SettingException;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Every access to the other tool's folder. None writes. */
 final class SourceFiles {
@@ -54,6 +57,44 @@ final class SourceFiles {
         } catch (IOException e) {
             throw at(folder).problem(e);
         }
+    }
+
+    static List<Path> folders(Path folder) {
+        return list(folder).stream().filter(Files::isDirectory).toList();
+    }
+
+    static List<Path> ending(Path folder, String ending) {
+        return list(folder).stream().filter(file -> name(file).endsWith(ending)).toList();
+    }
+
+    static Path withEnding(Path file, String ending, String other) {
+        String name = name(file);
+        return file.resolveSibling(name.substring(0, name.length() - ending.length()) + other);
+    }
+
+    /** The places that a path from a file can mean; none if this system has no such path. */
+    static List<Path> resolve(@Nullable String path, List<Path> bases) {
+        if (path == null) {
+            return List.of();
+        }
+        String full = path.startsWith("~/") ? System.getProperty("user.home") + path.substring(1) : path;
+        try {
+            return bases.stream().map(base -> base.resolve(full)).toList();
+        } catch (InvalidPathException e) {
+            return List.of();
+        }
+    }
+
+    static Path real(Path path) {
+        try {
+            return path.toRealPath();
+        } catch (IOException e) {
+            throw at(path).problem(e);
+        }
+    }
+
+    static String shown(Path path) {
+        return Printable.quote(path.toString());
     }
 
     static String name(Path path) {

@@ -1,4 +1,4 @@
-/** Takes over from certbot and Greenlock. Their folders are only ever read. */
+/** Takes over from other ACME clients, with a reader for each. Their files are only ever read. */
 @NullMarked
 package dev.greenlock.internal.files.importer;
 

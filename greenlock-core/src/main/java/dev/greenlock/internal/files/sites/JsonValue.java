@@ -38,6 +38,17 @@ public final class JsonValue {
         return found == null ? new JsonValue(member, line, null) : found;
     }
 
+    /** As Go reads a member. */
+    public JsonValue getIgnoringCase(String member) {
+        return get(
+                members().containsKey(member)
+                        ? member
+                        : members().keySet().stream()
+                                .filter(member::equalsIgnoreCase)
+                                .findFirst()
+                                .orElse(member));
+    }
+
     /** This, or the other if this is absent. */
     JsonValue or(JsonValue other) {
         return isPresent() ? this : other;
@@ -47,7 +58,7 @@ public final class JsonValue {
         return value != null;
     }
 
-    boolean isList() {
+    public boolean isList() {
         return value instanceof List;
     }
 

@@ -23,7 +23,7 @@ public class GreenlockProperties {
     /** A manager.json or config.json in the format of Node's Greenlock, whose sites are served. It is watched. */
     private @Nullable String sitesFile;
 
-    /** A certbot or Greenlock folder whose sites, certificates and account are adopted. It is only read. */
+    /** Folder of certbot, Caddy, lego, acme.sh or Greenlock, or Traefik's acme.json, to take over. It is only read. */
     private @Nullable String importFrom;
 
     /** Contact address for the account at the CA. */

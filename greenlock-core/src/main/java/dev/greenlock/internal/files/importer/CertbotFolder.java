@@ -4,87 +4,81 @@ import dev.greenlock.internal.files.CaDirectories;
 import dev.greenlock.internal.files.FileLocation;
 import dev.greenlock.internal.files.sites.GreenlockConfig;
 import dev.greenlock.internal.files.sites.JsonValue;
-import dev.greenlock.internal.files.sites.SiteEntry;
+import dev.greenlock.internal.name.Names;
 import dev.greenlock.internal.pem.TextDecoder;
-import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
-import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Everything in a folder of certbot's or Greenlock's. It is all read before anything is adopted. */
-final class SourceFolder {
+/** A folder of certbot's, or of Greenlock's, which took over its layout. */
+final class CertbotFolder {
 
     private static final List<String> CONFIG_FILES =
             List.of("greenlock.d/config.json", "manager.json", "config.json", "greenlock.json");
 
-    private final String ca;
-    private final Instant now;
+    private static final List<String> SIGNS = List.of("live", "renewal", ".greenlockrc", "greenlock.d", "manager.json");
+    private static final String REMEDY = "Name the folder of certbot, Caddy, lego, acme.sh or Greenlock, such as"
+            + " /etc/letsencrypt, or Traefik's acme.json.";
+
+    private final TargetCa ca;
     private final List<SourceAccount> accounts = new ArrayList<>();
     private final List<Lineage> lineages = new ArrayList<>();
     private final @Nullable Path configFile;
     private final @Nullable GreenlockConfig config;
     private boolean hasRenewalFolder;
+    private boolean hasGreenlockRenewals;
 
-    /** Throws SettingException if the folder cannot be read, or is not one that we know. */
-    SourceFolder(Path given, URI directory, Instant now) {
-        this.ca = CaDirectories.plain(directory.toString());
-        this.now = now;
-        boolean isFile = Files.isRegularFile(real(given));
+    /** Only what cannot be another tool's; Greenlock's folder may have none of these. */
+    static boolean isOne(Path folder) {
+        return SIGNS.stream().map(folder::resolve).anyMatch(SourceFiles::exists);
+    }
+
+    /** Throws SettingException if the folder cannot be read, or holds nothing that we know. */
+    static Source read(Path given, TargetCa ca) {
+        CertbotFolder folder = new CertbotFolder(given, ca);
+        GreenlockConfig config = folder.config;
+        return new Source(
+                folder.tool(),
+                "a " + folder.tool() + " folder",
+                folder.accounts,
+                folder.lineages,
+                config == null ? List.of() : config.sites(),
+                config == null ? Set.of() : config.notes());
+    }
+
+    private CertbotFolder(Path given, TargetCa ca) {
+        this.ca = ca;
+        boolean isFile = Files.isRegularFile(SourceFiles.real(given));
         if (isFile && !SourceFiles.name(given).endsWith(".json")) {
-            throw SourceFiles.at(given).problem("it is a file", "Name the folder that holds 'live' and 'accounts'.");
+            throw SourceFiles.at(given).problem("it is a file", REMEDY);
         }
         Path folder = isFile ? parent(given) : given;
         configFile = isFile ? given : findConfig(folder);
         config = configFile == null ? null : readConfig(configFile);
         for (Path root : roots(folder)) {
-            readRoot(root, directory);
+            readRoot(root, ca.directory());
         }
         if (config == null && accounts.isEmpty() && lineages.isEmpty()) {
-            throw SourceFiles.at(given)
-                    .problem(
-                            "it holds nothing of certbot's or Greenlock's",
-                            "Name the folder that holds 'live' and 'accounts', such as /etc/letsencrypt or greenlock.d.");
+            throw SourceFiles.at(given).problem("it holds nothing of an ACME client that we know", REMEDY);
         }
     }
 
-    String tool() {
+    private String tool() {
         if (configFile != null) {
             return SourceFiles.name(configFile).equals("config.json") ? "Greenlock 4" : "Greenlock 3";
         }
-        if (lineages.stream().anyMatch(lineage -> lineage.conf().isFromGreenlock())) {
+        if (hasGreenlockRenewals) {
             return "Greenlock 2";
         }
         return hasRenewalFolder ? "certbot" : "Greenlock";
-    }
-
-    List<SourceAccount> accounts() {
-        return accounts;
-    }
-
-    List<Lineage> lineages() {
-        return lineages;
-    }
-
-    /** Empty where Greenlock asked a callback or a database, and for certbot. */
-    List<SiteEntry> sites() {
-        return config == null ? List.of() : config.sites();
-    }
-
-    boolean isDeleted(String subject) {
-        return config != null && config.isDeleted(subject);
-    }
-
-    Set<String> notes() {
-        return config == null ? Set.of() : config.notes();
     }
 
     private static @Nullable Path findConfig(Path folder) {
@@ -94,8 +88,9 @@ final class SourceFolder {
             try {
                 JsonValue settings = SourceFiles.json(rc);
                 String configDir = settings.get("configDir").text();
-                candidates.addAll(resolve(settings.get("configFile").text(), List.of(folder)));
-                candidates.addAll(resolve(configDir == null ? null : configDir + "/config.json", List.of(folder)));
+                candidates.addAll(SourceFiles.resolve(settings.get("configFile").text(), List.of(folder)));
+                candidates.addAll(
+                        SourceFiles.resolve(configDir == null ? null : configDir + "/config.json", List.of(folder)));
             } catch (JsonValue.Mistake e) {
                 throw SourceFiles.at(rc).problem(e.getMessage(), "Correct the file, or name Greenlock's configDir.");
             }
@@ -122,22 +117,23 @@ final class SourceFolder {
         if (configFile != null && config != null) {
             Path home = parent(configFile);
             roots.add(home);
-            config.basePaths().forEach(base -> roots.addAll(resolve(base, List.of(folder, parent(home), home))));
+            config.basePaths()
+                    .forEach(base -> roots.addAll(SourceFiles.resolve(base, List.of(folder, parent(home), home))));
         }
         Set<Path> distinct = new LinkedHashSet<>();
         // Elsewhere on this machine, a folder that is closed to us is taken for someone else's.
-        roots.stream().filter(Files::isDirectory).forEach(root -> distinct.add(real(root)));
+        roots.stream().filter(Files::isDirectory).forEach(root -> distinct.add(SourceFiles.real(root)));
         return distinct;
     }
 
     private void readRoot(Path root, URI directory) {
-        List<SourceAccount> here = SourceAccount.findIn(root.resolve("accounts"));
-        accounts.addAll(here);
+        List<CertbotAccount> here = CertbotAccount.findIn(root.resolve("accounts"));
+        here.forEach(account -> accounts.add(account.read()));
         hasRenewalFolder |= SourceFiles.exists(root.resolve("renewal"));
         Set<String> production = new TreeSet<>();
         Set<String> staging = new TreeSet<>();
         Stream.concat(
-                        here.stream().map(SourceAccount::ca),
+                        here.stream().map(CertbotAccount::ca),
                         Stream.ofNullable(config == null ? null : config.directoryUrl())
                                 .map(CaDirectories::plain))
                 .forEach(origin -> (CaDirectories.isStaging(origin) ? staging : production).add(origin));
@@ -147,7 +143,9 @@ final class SourceFolder {
                 production.contains(CaDirectories.LETS_ENCRYPT) ? Set.of(CaDirectories.LETS_ENCRYPT) : production;
         readLineages(root, "live", live.isEmpty() ? staging : live);
         readLineages(
-                root, "staging", staging.isEmpty() ? Set.of(CaDirectories.isStaging(ca) ? ca : "staging") : staging);
+                root,
+                "staging",
+                staging.isEmpty() ? Set.of(CaDirectories.isStaging(ca.plain()) ? ca.plain() : "staging") : staging);
         // Greenlock 2.7 and 2.8 leave this placeholder of greenlock-store-fs as it is.
         readLineages(root, ":env", production.isEmpty() ? staging : production);
         Set<String> caFolders = new TreeSet<>();
@@ -157,42 +155,55 @@ final class SourceFolder {
     }
 
     private void readLineages(Path root, String under, Set<String> origins) {
-        for (Path parent : resolve(under, List.of(root))) {
+        for (Path parent : SourceFiles.resolve(under, List.of(root))) {
             for (Path folder : SourceFiles.list(parent)) {
                 if (Files.isDirectory(folder) && !SourceFiles.list(folder).isEmpty()) {
-                    RenewalConf conf =
-                            new RenewalConf(root.resolve("renewal").resolve(SourceFiles.name(folder) + ".conf"));
+                    ConfFile conf = new ConfFile(root.resolve("renewal").resolve(SourceFiles.name(folder) + ".conf"));
                     String server = under.equals("live") ? conf.get("server") : null;
                     Set<String> from = server == null ? origins : Set.of(CaDirectories.plain(server));
-                    lineages.add(new Lineage(folder, conf, from, ca, now));
+                    hasGreenlockRenewals |= conf.has("checkpoints");
+                    lineages.add(lineage(folder, conf, from));
                 }
             }
         }
     }
 
-    /** The places that a path from a file can mean; none if this system has no such path. */
-    private static List<Path> resolve(@Nullable String path, List<Path> bases) {
-        if (path == null) {
-            return List.of();
-        }
-        String full = path.startsWith("~/") ? System.getProperty("user.home") + path.substring(1) : path;
-        try {
-            return bases.stream().map(base -> base.resolve(full)).toList();
-        } catch (InvalidPathException e) {
-            return List.of();
-        }
+    private Lineage lineage(Path folder, ConfFile conf, Set<String> origins) {
+        // Undoes certbot's numbering and Greenlock's way of writing a wildcard.
+        String name = SourceFiles.name(folder).replaceFirst("-\\d{4}$", "").replaceFirst("^_\\.", "*.");
+        String subject = Objects.requireNonNullElse(Names.normalizeOrNull(name), name);
+        boolean split =
+                !SourceFiles.exists(folder.resolve("fullchain.pem")) && SourceFiles.exists(folder.resolve("cert.pem"));
+        List<FileLocation> chain = (split ? List.of("cert.pem", "chain.pem") : List.of("fullchain.pem"))
+                .stream().map(file -> SourceFiles.at(folder.resolve(file))).toList();
+        String profile = conf.get("required_profile");
+        return new Lineage(
+                new Lineage.Location(
+                        SourceFiles.shown(folder),
+                        subject,
+                        SourceFiles.at(folder.resolve("privkey.pem")),
+                        chain,
+                        List.of(SourceFiles.at(folder.resolve("cert.pem")))),
+                new Lineage.Renewal(
+                        origins,
+                        conf.get("account"),
+                        dnsPlugin(conf),
+                        profile == null ? conf.get("preferred_profile") : profile,
+                        config != null && config.isDeleted(subject) ? "its site was deleted in Greenlock" : null),
+                ca);
+    }
+
+    /** The plugin that answered dns-01, such as cloudflare or manual; null if it was another challenge. */
+    static @Nullable String dnsPlugin(ConfFile conf) {
+        String plugin =
+                Objects.requireNonNullElse(conf.get("authenticator"), "").replaceFirst("^.*:", "");
+        boolean dns = plugin.startsWith("dns-")
+                || Objects.requireNonNullElse(conf.get("pref_challs"), "").startsWith("dns");
+        return dns ? plugin.replaceFirst("^dns-", "") : null;
     }
 
     private static Path parent(Path path) {
         Path parent = path.normalize().getParent();
         return parent == null ? path : parent;
-    }
-
-    private static Path real(Path path) {
-        try {
-            return path.toRealPath();
-        } catch (IOException e) {
-            throw SourceFiles.at(path).problem(e);
-        }
     }
 }

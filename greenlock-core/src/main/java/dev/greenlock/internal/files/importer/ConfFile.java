@@ -8,15 +8,16 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** A file in the {@code renewal} folder of certbot or Greenlock 2. */
-final class RenewalConf {
+/** Lines of {@code name = value}: a renewal file of certbot's or Greenlock 2's, or acme.sh's settings. */
+final class ConfFile {
 
-    private static final Pattern LINE = Pattern.compile("\\s*(\\w+)\\s*=\\s*([^#]*)(#.*)?");
+    private static final Pattern LINE =
+            Pattern.compile("\\h*(?:export\\h+)?(\\w+)\\h*=\\h*('[^']*'|\"[^\"]*\"|[^#]*)\\h*(#.*)?");
 
     private final Map<String, String> values = new HashMap<>();
 
     /** One that is missing or unreadable says nothing. */
-    RenewalConf(Path file) {
+    ConfFile(Path file) {
         try {
             for (String line : SourceFiles.exists(file) ? SourceFiles.text(file).split("\n", -1) : new String[0]) {
                 Matcher entry = LINE.matcher(line);
@@ -25,8 +26,7 @@ final class RenewalConf {
                 }
             }
         } catch (GreenlockException e) {
-            Importer.log.warn(
-                    Importer.PROPERTY + ": " + SourceFiles.reason(e) + ". Its certificate is judged without it.");
+            Importer.log.warn(Importer.PROPERTY + ": " + SourceFiles.reason(e) + ". The import goes on without it.");
         }
     }
 
@@ -37,16 +37,7 @@ final class RenewalConf {
         return value.isEmpty() || value.equals("None") || value.startsWith(":") ? null : value;
     }
 
-    /** The certbot plugin that answered dns-01, such as dns-cloudflare or manual; null if it was another challenge. */
-    @Nullable
-    String dnsPlugin() {
-        String plugin = values.getOrDefault("authenticator", "").replaceFirst("^.*:", "");
-        boolean dns = plugin.startsWith("dns-")
-                || values.getOrDefault("pref_challs", "").startsWith("dns");
-        return dns ? plugin : null;
-    }
-
-    boolean isFromGreenlock() {
-        return values.containsKey("checkpoints");
+    boolean has(String key) {
+        return values.containsKey(key);
     }
 }

@@ -17,7 +17,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The layouts that only Let's Encrypt's URLs bring about. Folders are written and read; nothing is called. */
-class SourceFolderTest {
+class CertbotFolderTest {
 
     private static final String PRODUCTION = "https://acme-v02.api.letsencrypt.org/directory";
     private static final String STAGING = "https://acme-staging-v02.api.letsencrypt.org/directory";
@@ -65,15 +65,15 @@ class SourceFolderTest {
 
     @Test
     void renewalFileTellsTheDnsPlugin() throws IOException {
-        assertThat(conf("authenticator = dns-cloudflare").dnsPlugin()).isEqualTo("dns-cloudflare");
-        assertThat(conf("authenticator = manual\r\npref_challs = dns-01,").dnsPlugin())
-                .isEqualTo("manual");
-        assertThat(conf("# authenticator = dns-x\nauthenticator = webroot").dnsPlugin())
+        assertThat(dnsPlugin("authenticator = dns-cloudflare")).isEqualTo("cloudflare");
+        assertThat(dnsPlugin("authenticator = manual\r\npref_challs = dns-01,")).isEqualTo("manual");
+        assertThat(dnsPlugin("# authenticator = dns-x\nauthenticator = webroot"))
                 .isNull();
     }
 
-    private RenewalConf conf(String lines) throws IOException {
-        return new RenewalConf(Files.writeString(folder.resolve("site.conf"), "[renewalparams]\n" + lines));
+    private String dnsPlugin(String lines) throws IOException {
+        return CertbotFolder.dnsPlugin(
+                new ConfFile(Files.writeString(folder.resolve("site.conf"), "[renewalparams]\n" + lines)));
     }
 
     private static OtherToolFolders trees(int version, Path folder) {
@@ -82,8 +82,9 @@ class SourceFolderTest {
     }
 
     private static CertifiedKey pairFor(Path source, String ca) {
-        List<ImportPlan.Item> items =
-                new ImportPlan(new SourceFolder(source, URI.create(ca), Instant.now()), List.of(), List.of()).items();
+        List<ImportPlan.Item> items = new ImportPlan(
+                        Source.read(source, new TargetCa(URI.create(ca), Instant.now())), List.of(), List.of())
+                .items();
         assertThat(items).hasSize(1);
         return items.get(0).lineage().pair();
     }
