@@ -35,6 +35,7 @@ public interface Greenlock {
     /**
      * Stops serving and renewing the added or on-demand site that has this name. The certificate is not revoked, and
      * stays in the store so that bringing the site back costs no order. The approver decides the name from now on.
+     * A certificate that was {@linkplain #install installed} for the name is deleted.
      *
      *
      * @return whether there was such a site; false for a name under the approver's wildcard, which is only put to the
@@ -76,6 +77,35 @@ public interface Greenlock {
      * @throws GreenlockException if the store fails
      */
     List<SiteStatus> status(@Nullable String after, int limit);
+
+    /**
+     * Where one name stands, and what its owner must do. It is the same on every instance, costs a few reads of the
+     * store, and asks neither DNS, the approver nor the CA, so a page may poll it.
+     *
+     * @throws IllegalArgumentException if it is not a name
+     * @throws GreenlockException if the store fails
+     */
+    DomainStatus status(String name);
+
+    /**
+     * Has an on-demand name's certificate obtained with no visitor, as soon as its DNS allows. The name is checked after
+     * about a minute, then ever less often, until it has a certificate, is removed, or the approver denies it. Only the
+     * store remembers it. Call this again to have it checked now.
+     *
+     * @return completes once that is stored, with the name's status; fails if the approver does not allow the name
+     */
+    CompletableFuture<DomainStatus> announce(String name);
+
+    /**
+     * Serves a host name with its owner's own certificate, on every instance, until that expires or the name is
+     * {@linkplain #remove removed}. The approver is not asked. If it allows the name, an ordered certificate takes over in the end.
+     *
+     * @param chainPem the certificate and its issuers, in any order
+     * @param privateKeyPem its key, not encrypted
+     * @throws GreenlockException if the two do not belong together, do not cover the name or are not valid now, if the
+     *     name is configured, or if the store fails
+     */
+    CertificateInfo install(String name, String chainPem, String privateKeyPem);
 
     /**
      * The accounts at the configured CA and its fallbacks. Each is registered with the first order that needs it.

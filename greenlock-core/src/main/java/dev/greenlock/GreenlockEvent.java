@@ -1,6 +1,7 @@
 package dev.greenlock;
 
 import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.springframework.context.ApplicationEvent;
@@ -142,6 +143,69 @@ public abstract class GreenlockEvent extends ApplicationEvent {
 
         /** An event for the given name. */
         public Denied(String name) {
+            super(name);
+        }
+    }
+
+    /** A certificate is in service without some of its site's names, which could not be validated. */
+    public static final class NamesOmitted extends GreenlockEvent {
+
+        private static final long serialVersionUID = 1L;
+
+        private final transient List<String> omitted;
+        private final String message;
+
+        /** An event for the given subject. */
+        public NamesOmitted(String name, List<String> omitted, String message) {
+            super(name);
+            this.omitted = List.copyOf(omitted);
+            this.message = message;
+        }
+
+        /** All the names that are left out. */
+        public List<String> omitted() {
+            return omitted;
+        }
+
+        /** The cause and the remedy, as logged. */
+        public String message() {
+            return message;
+        }
+    }
+
+    /** One name's {@link DomainStatus#state()} has changed. Only the instance that made the change publishes it. */
+    public static final class StateChanged extends GreenlockEvent {
+
+        private static final long serialVersionUID = 1L;
+
+        private final DomainStatus.State previous;
+        private final transient DomainStatus status;
+
+        /** An event for the status's name. */
+        public StateChanged(DomainStatus.State previous, DomainStatus status) {
+            super(status.name());
+            this.previous = previous;
+            this.status = status;
+        }
+
+        /** The state that it had. */
+        public DomainStatus.State previous() {
+            return previous;
+        }
+
+        /** The status that it has now. */
+        public DomainStatus status() {
+            return status;
+        }
+    }
+
+    /** All of a tenant's names have long pointed elsewhere. Nothing is ordered or warned about until they come back. */
+    public static final class MovedAway extends GreenlockEvent {
+
+        private static final long serialVersionUID = 1L;
+
+        /** An event for the given subject. */
+        public MovedAway(String name) {
             super(name);
         }
     }

@@ -19,6 +19,9 @@ public interface SiteStatus {
     /** Its current certificate, which may have expired; empty before the first. */
     Optional<CertificateInfo> certificate();
 
+    /** The names that its certificate leaves out, since they could not be validated. They are tried again. */
+    List<String> omittedNames();
+
     /** When the certificate is, or was, due for renewal; empty if there is none or someone else renews it. */
     Optional<Instant> renewAt();
 

@@ -33,7 +33,7 @@ class ArchitectureTest {
             store.record store.file store.migration store
             dns.lookup dns.catalog dns.provider dns.dns01
             acme.http acme.problem acme challenge diagnosis
-            lifecycle.model lifecycle.runtime lifecycle.site lifecycle.certificate lifecycle.ca lifecycle.order
+            lifecycle.model lifecycle.runtime lifecycle.site lifecycle.status lifecycle.certificate lifecycle.ca lifecycle.order
             lifecycle.renewal lifecycle.handshake lifecycle.admin lifecycle
             files files.sites files.export files.importer
             tls http

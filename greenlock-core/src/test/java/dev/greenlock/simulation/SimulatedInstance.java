@@ -81,6 +81,7 @@ final class SimulatedInstance implements AutoCloseable {
                 List.of(new LifecycleSettings.Ca(client, Duration.ofMinutes(1), null, LIMITS)),
                 new LifecycleSettings.Renewal(null, null),
                 new LifecycleSettings.OnDemand(wait, false, wait, Duration.ZERO, 1, 1000),
+                LifecycleSettings.Domains.DEFAULTS,
                 false,
                 true,
                 null,

@@ -10,7 +10,7 @@ import org.awaitility.core.ConditionFactory;
 /** Waits for conditions, with patience for a busy machine. */
 public final class Eventually {
 
-    public static final Duration PATIENCE = Duration.ofSeconds(90);
+    public static final Duration PATIENCE = Duration.ofSeconds(Long.getLong("test.patience", 90));
 
     private Eventually() {}
 

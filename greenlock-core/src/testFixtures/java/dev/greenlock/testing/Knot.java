@@ -17,6 +17,7 @@ import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiConsumer;
 import org.springframework.util.FileSystemUtils;
 import org.xbill.DNS.DClass;
 import org.xbill.DNS.Message;
@@ -154,10 +155,21 @@ public final class Knot implements AutoCloseable {
 
     /** Adds a record, such as {@code add("example.test", "shop", "A", "127.0.0.1")}. */
     public void add(String zone, String host, String type, String data) {
+        update(zone, host, type, data, Update::add);
+    }
+
+    /** In place of all records of that type. */
+    public void replace(String zone, String host, String type, String data) {
+        update(zone, host, type, data, Update::replace);
+    }
+
+    private void update(String zone, String host, String type, String data, BiConsumer<Update, Record> change) {
         try {
             Name apex = Name.fromString(zone, Name.root);
             Update update = new Update(apex);
-            update.add(Record.fromString(Name.fromString(host, apex), Type.value(type), DClass.IN, 60, data, apex));
+            change.accept(
+                    update,
+                    Record.fromString(Name.fromString(host, apex), Type.value(type), DClass.IN, 60, data, apex));
             new TSIG(TSIG.HMAC_SHA256, KEY_NAME, secret).apply(update, null);
             int outcome = exchange(update).getRcode();
             if (outcome != Rcode.NOERROR) {

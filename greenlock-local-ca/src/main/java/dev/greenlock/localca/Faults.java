@@ -150,7 +150,15 @@ public final class Faults {
 
     /** Fails validations of this name and challenge type with a problem such as {@code caa}. Null matches any. */
     public Faults failValidation(@Nullable String name, @Nullable String challengeType, String problemType) {
-        return set(it -> it.failing.put(Switches.Match.of(name, challengeType), problemType));
+        return set(
+                it -> it.failing.put(Switches.Match.of(name, challengeType), new Switches.Failure(problemType, null)));
+    }
+
+    /** As {@link #failValidation(String, String, String)}, with this as the problem's detail. */
+    public Faults failValidation(
+            @Nullable String name, @Nullable String challengeType, String problemType, String detail) {
+        return set(it ->
+                it.failing.put(Switches.Match.of(name, challengeType), new Switches.Failure(problemType, detail)));
     }
 
     /** Keeps validations of this name and challenge type from starting until they are released. Null matches any. */

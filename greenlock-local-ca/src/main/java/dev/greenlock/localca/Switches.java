@@ -13,6 +13,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
@@ -26,7 +27,7 @@ final class Switches {
         final Set<RequestKind> hanging = EnumSet.noneOf(RequestKind.class);
         final Map<RequestKind, Garbage> garbage = new EnumMap<>(RequestKind.class);
         final List<Reply> replies = new ArrayList<>();
-        final Map<Match, String> failing = new LinkedHashMap<>();
+        final Map<Match, Failure> failing = new LinkedHashMap<>();
         final Set<Match> held = new HashSet<>();
         final Set<ChallengeKind> withheld = EnumSet.noneOf(ChallengeKind.class);
         final Map<X509Certificate, Window> windows = new HashMap<>();
@@ -183,9 +184,13 @@ final class Switches {
     }
 
     synchronized void throwValidationFailure(Identifier name, ChallengeKind type) {
-        now.failing.forEach((match, problemType) -> {
+        now.failing.forEach((match, failure) -> {
             if (match.covers(name, type)) {
-                throw new Problem(400, problemType, "The local CA was told to fail " + type + " for " + name.value());
+                throw new Problem(
+                        400,
+                        failure.type(),
+                        Objects.requireNonNullElse(
+                                failure.detail(), "The local CA was told to fail " + type + " for " + name.value()));
             }
         });
     }
@@ -213,4 +218,6 @@ final class Switches {
     synchronized @Nullable Duration renewalRetryAfter(X509Certificate certificate) {
         return now.renewalRetryAfters.getOrDefault(certificate, now.renewalRetryAfter);
     }
+
+    record Failure(String type, @Nullable String detail) {}
 }

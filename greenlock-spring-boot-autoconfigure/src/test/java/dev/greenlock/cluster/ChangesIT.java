@@ -37,6 +37,7 @@ class ChangesIT extends SharedStoreFlow {
         readerStore = new WatchedStore(folder);
         writer = start(node(writerStore).domains("own.test"));
         get(writer, "own.test");
+        soon().until(() -> writerStore.keys().stream().anyMatch(key -> key.endsWith("/status-indexed")));
         reader = start(node(readerStore).domains("own.test"));
         get(writer, "shop-unvisited.test");
         assertThat(get(reader, "shop.test")).isEqualTo(get(writer, "shop.test"));
@@ -168,7 +169,7 @@ class ChangesIT extends SharedStoreFlow {
     private void assertNoScan() {
         assertThat(readerStore.calls())
                 .noneMatch(call -> call.matches("list (|127[^/]*/|.*/certificates/)"))
-                .noneMatch(call -> call.contains("shop-unvisited"));
+                .noneMatch(call -> call.contains("certificates/shop-unvisited"));
     }
 
     @Test

@@ -1,11 +1,16 @@
 package dev.greenlock.cluster;
 
 import static dev.greenlock.testing.Eventually.join;
+import static dev.greenlock.testing.Eventually.soon;
+import static dev.greenlock.testing.Eventually.steadily;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.greenlock.GreenlockEvent.Failed;
+import dev.greenlock.Site;
 import dev.greenlock.testing.TestApp;
+import dev.greenlock.testing.WatchedStore;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -50,5 +55,27 @@ class SharedLimitsIT extends SharedStoreFlow {
                 .hasSize(14)
                 .allMatch(outcome -> outcome.contains("the budget of 6 orders"));
         assertThat(ca.orders()).hasSize(6);
+    }
+
+    @Test
+    void aStepOfAnOmittedNamesBackoffCostsOneValidationForTheWholeCluster() {
+        ca.faults().failValidation("www.a.test", null);
+        WatchedStore waiting = new WatchedStore(folder);
+        TestApp first = start(node().properties("greenlock.challenges=http-01"));
+        join(first.greenlock().add(Site.of("a.test", "www.a.test")));
+        TestApp second = start(node(waiting).properties("greenlock.challenges=http-01"));
+        int before = ca.orders().size();
+        ca.faults().holdValidation(null, null);
+        clock.advance(Duration.ofSeconds(65));
+
+        check(first);
+        soon().until(() -> {
+            check(second);
+            return ca.orders().size() > before
+                    && waiting.calls().stream().anyMatch(call -> call.matches("lease .*/certificates/a.test"));
+        });
+        ca.faults().release();
+        soon().until(() -> waiting.keys().stream().noneMatch(key -> key.startsWith("challenges/")));
+        steadily().during(Duration.ofSeconds(3)).until(() -> ca.orders().size() == before + 1);
     }
 }

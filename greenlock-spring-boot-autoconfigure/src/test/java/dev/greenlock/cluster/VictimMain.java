@@ -112,6 +112,7 @@ public final class VictimMain {
                 new LifecycleSettings.Renewal(null, null),
                 new LifecycleSettings.OnDemand(
                         Duration.ofSeconds(30), false, Duration.ofSeconds(5), Duration.ZERO, 1, 1),
+                LifecycleSettings.Domains.DEFAULTS,
                 false,
                 true,
                 null,

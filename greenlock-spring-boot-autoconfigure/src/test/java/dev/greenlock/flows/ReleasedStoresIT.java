@@ -1,6 +1,7 @@
 package dev.greenlock.flows;
 
 import static dev.greenlock.testing.Eventually.join;
+import static dev.greenlock.testing.Eventually.soon;
 import static dev.greenlock.testing.Eventually.steadily;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -8,6 +9,7 @@ import static org.assertj.core.api.Assertions.tuple;
 
 import dev.greenlock.Approval;
 import dev.greenlock.ChallengeType;
+import dev.greenlock.DomainStatus;
 import dev.greenlock.Greenlock;
 import dev.greenlock.GreenlockEvent.Failed;
 import dev.greenlock.GreenlockEvent.Renewed;
@@ -15,6 +17,7 @@ import dev.greenlock.KeyType;
 import dev.greenlock.Site;
 import dev.greenlock.SiteStatus;
 import dev.greenlock.SiteStatus.Origin;
+import dev.greenlock.internal.lifecycle.admin.MonitoringView;
 import dev.greenlock.localca.LocalCa;
 import dev.greenlock.localca.PlacedOrder;
 import dev.greenlock.localca.ProblemReply;
@@ -139,6 +142,9 @@ class ReleasedStoresIT {
             assertThat(ca.requests())
                     .as("the advice and the Retry-After were kept")
                     .isEmpty();
+
+            soon().until(() -> app.context().getBean(MonitoringView.class).sitesIn(DomainStatus.State.ACTIVE) == 2);
+            assertThat(greenlock.status("www.added.test").state()).isEqualTo(DomainStatus.State.ACTIVE);
 
             // The schedule, the accounts and the added site's settings.
             clock.advance(Duration.ofDays(70));

@@ -19,6 +19,8 @@ import dev.greenlock.store.CertificateStores;
 import dev.greenlock.testing.TestApp;
 import dev.greenlock.testing.WatchedStore;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -112,12 +114,14 @@ class SiteCleanupIT extends LocalCaFlow {
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void anInstanceThatNeverLoadedASiteRemovesItByItsSecondName(boolean storedWithoutIndex) throws IOException {
+        Path folder = store.resolve(StoreKeys.folder(ca.directory()));
         try (TestApp app = builder.start()) {
             inService(app, "shop.test");
+            soon().until(() -> Files.exists(folder.resolve("status-indexed")));
         }
         if (storedWithoutIndex) {
-            FileSystemUtils.deleteRecursively(
-                    store.resolve(StoreKeys.folder(ca.directory())).resolve("aliases"));
+            FileSystemUtils.deleteRecursively(folder.resolve("aliases"));
+            Files.delete(folder.resolve("aliases-indexed"));
         }
         answer = Approval.deny();
         WatchedStore watched = new WatchedStore(store);

@@ -9,6 +9,7 @@ import dev.greenlock.Approval;
 import dev.greenlock.CertificateInfo;
 import dev.greenlock.GreenlockEvent.Failed;
 import dev.greenlock.GreenlockEvent.Issued;
+import dev.greenlock.GreenlockEvent.NamesOmitted;
 import dev.greenlock.RenewalQuery;
 import dev.greenlock.RenewalResult;
 import dev.greenlock.RenewalResult.Outcome;
@@ -189,7 +190,7 @@ class WildcardIT {
         builder.domains("grows.example.test,absent.example.test").properties("greenlock.preflight.enabled=true");
 
         try (TestApp app = builder.start()) {
-            assertThat(app.awaitEvent(Failed.class, "grows.example.test").message())
+            assertThat(app.awaitEvent(NamesOmitted.class, "grows.example.test").message())
                     .contains("held back", "absent.example.test");
             assertThat(pebble.orders() - ordersBefore).isEqualTo(1);
         }

@@ -7,8 +7,10 @@ import static java.net.HttpURLConnection.HTTP_NOT_FOUND;
 import static java.net.HttpURLConnection.HTTP_UNAVAILABLE;
 
 import dev.greenlock.GreenlockException;
+import dev.greenlock.internal.acme.problem.NameFailure;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** A step at the CA failed. The message gives the step, the cause and the remedy. */
@@ -53,6 +55,7 @@ public final class AcmeException extends GreenlockException {
     private final transient List<String> failedNames;
     private volatile Fault fault = Fault.LASTING;
     private volatile boolean unsent;
+    private transient volatile Map<String, NameFailure> nameFailures = Map.of();
 
     public AcmeException(Kind kind, String message) {
         this(kind, message, 0, "", null, List.of());
@@ -80,6 +83,16 @@ public final class AcmeException extends GreenlockException {
     /** Whether the CA's {@link #retryAfter()} is meant for all requests. Let's Encrypt puts one on every 500. */
     public boolean concernsEveryone() {
         return kind == Kind.UNAVAILABLE && status != 0 && status != HTTP_INTERNAL_ERROR;
+    }
+
+    public AcmeException with(Map<String, NameFailure> nameFailures) {
+        this.nameFailures = nameFailures;
+        return this;
+    }
+
+    /** The names that failed, as they were ordered. */
+    public Map<String, NameFailure> nameFailures() {
+        return nameFailures;
     }
 
     Fault fault() {

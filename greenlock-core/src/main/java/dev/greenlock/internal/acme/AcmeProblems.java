@@ -3,10 +3,12 @@ package dev.greenlock.internal.acme;
 import static dev.greenlock.internal.acme.problem.ProblemDocuments.said;
 import static dev.greenlock.internal.acme.problem.ProblemDocuments.type;
 
+import dev.greenlock.ChallengeType;
 import dev.greenlock.internal.acme.AcmeException.Fault;
 import dev.greenlock.internal.acme.AcmeException.Kind;
 import dev.greenlock.internal.acme.http.AcmeResponse;
 import dev.greenlock.internal.acme.http.HttpTransport;
+import dev.greenlock.internal.acme.problem.NameFailure;
 import dev.greenlock.internal.acme.problem.ProblemDocuments;
 import dev.greenlock.internal.acme.problem.Remedies;
 import dev.greenlock.internal.name.Printable;
@@ -153,15 +155,21 @@ final class AcmeProblems {
     }
 
     /** The CA tried a challenge and failed it. */
-    String invalid(Challenge challenge, @Nullable Problem problem) {
+    NameFailure invalid(Challenge challenge, @Nullable Problem problem) {
         String type = problem == null ? "" : cause(problem, 0);
         String said = problem == null ? "the CA gave no reason." : said(problem);
         if (said.contains("Failed to connect")) {
             // Pebble calls a closed tls-alpn-01 port "unauthorized".
             type = "connection";
         }
-        return challenge.type() + " validation of " + challenge.name() + " failed: "
-                + said.replace(challenge.token(), "<token>") + " " + remedies.forValidation(challenge.type(), type);
+        String detail = said.replace(challenge.token(), "<token>");
+        // A dns-01 record is ours to publish.
+        boolean aboutItsDns = challenge.type() != ChallengeType.DNS_01 || type.equals("caa");
+        return new NameFailure(
+                aboutItsDns ? type : "",
+                aboutItsDns && problem != null ? detail : "",
+                challenge.type() + " validation of " + challenge.name() + " failed: " + detail + " "
+                        + remedies.forValidation(challenge.type(), type));
     }
 
     /** No answer came. */

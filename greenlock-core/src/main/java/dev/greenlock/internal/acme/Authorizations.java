@@ -3,6 +3,7 @@ package dev.greenlock.internal.acme;
 import dev.greenlock.ChallengeType;
 import dev.greenlock.internal.acme.AcmeException.Kind;
 import dev.greenlock.internal.acme.http.AcmeResponse;
+import dev.greenlock.internal.acme.problem.NameFailure;
 import dev.greenlock.internal.acme.problem.ProblemDocuments;
 import dev.greenlock.internal.name.Names;
 import java.net.URI;
@@ -11,9 +12,11 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.shredzone.acme4j.Problem;
 import org.shredzone.acme4j.Status;
@@ -29,11 +32,12 @@ import org.shredzone.acme4j.toolbox.JoseUtils;
 final class Authorizations {
 
     /** @param started whether the CA is validating already, for an order that was cut short */
-    private record Pending(URI url, URI challengeUrl, Challenge challenge, boolean started) {}
+    private record Pending(String name, URI url, URI challengeUrl, Challenge challenge, boolean started) {}
 
     /** @param failure what to say if the validation has failed, or never ends */
-    private record Verdict(Status status, @Nullable Duration retryAfter, String failure) {}
+    private record Verdict(Status status, @Nullable Duration retryAfter, NameFailure failure) {}
 
+    private static final NameFailure NO_VERDICT = new NameFailure("", "", "");
     private static final AcmeStep STEP = AcmeStep.AUTHORIZATION;
 
     private final AcmeSession session;
@@ -83,7 +87,7 @@ final class Authorizations {
                 return post(pending.challengeUrl(), new JSONBuilder(), reply -> {
                     Status status =
                             reply.json().get("status").map(JSON.Value::asStatus).orElse(Status.PENDING);
-                    return new Verdict(status, reply.retryAfter(), "");
+                    return new Verdict(status, reply.retryAfter(), NO_VERDICT);
                 });
             }
         } catch (AcmeException e) {
@@ -95,7 +99,7 @@ final class Authorizations {
                 throw e;
             }
         }
-        return new Verdict(Status.PENDING, null, "");
+        return new Verdict(Status.PENDING, null, NO_VERDICT);
     }
 
     private static boolean hasBegun(Pending pending, JSON authorization) {
@@ -138,6 +142,7 @@ final class Authorizations {
         String thumbprint =
                 AcmeUtils.base64UrlEncode(JoseUtils.thumbprint(account.keys().getPublic()));
         return Optional.of(new Pending(
+                name,
                 url,
                 offer.get("url").asURI(),
                 new Challenge(base, type, token, token + "." + thumbprint),
@@ -154,7 +159,7 @@ final class Authorizations {
     /** Goes on after one has failed: taking the other answers down early would fail them too. */
     private void awaitAll(List<Pending> all, PollBackoff backoff, BooleanSupplier orderIsReady) {
         List<Pending> open = new ArrayList<>(all);
-        Map<Pending, String> failures = new HashMap<>();
+        Map<Pending, NameFailure> failures = new HashMap<>();
         boolean stalled = false;
         while (!open.isEmpty() && (failures.isEmpty() || !backoff.isOver())) {
             backoff.await();
@@ -175,12 +180,22 @@ final class Authorizations {
             String others = names.size() == 1
                     ? ""
                     : " It also failed for " + String.join(", ", names.subList(1, names.size())) + ".";
-            throw new AcmeException(Kind.VALIDATION, failures.get(failed.get(0)) + others, 0, "", null, names);
+            throw new AcmeException(
+                            Kind.VALIDATION,
+                            Objects.requireNonNull(failures.get(failed.get(0))).message() + others,
+                            0,
+                            "",
+                            null,
+                            names)
+                    .with(failures.entrySet().stream()
+                            .collect(Collectors.toMap(
+                                    each -> each.getKey().name(), Map.Entry::getValue, (one, same) -> one)));
         }
     }
 
     /** Takes those that have ended out of {@code open}, and says whether there were any. */
-    private boolean poll(List<Pending> some, List<Pending> open, Map<Pending, String> failures, PollBackoff backoff) {
+    private boolean poll(
+            List<Pending> some, List<Pending> open, Map<Pending, NameFailure> failures, PollBackoff backoff) {
         List<Verdict> verdicts = inParallel(some, each -> post(each.url(), null, reply -> verdict(each, reply)));
         boolean ended = false;
         for (int i = 0; i < some.size(); i++) {

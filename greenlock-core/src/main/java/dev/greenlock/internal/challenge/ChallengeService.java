@@ -9,6 +9,7 @@ import dev.greenlock.internal.acme.AcmeException;
 import dev.greenlock.internal.acme.Challenge;
 import dev.greenlock.internal.acme.ChallengeSolver;
 import dev.greenlock.internal.acme.PresentedChallenges;
+import dev.greenlock.internal.acme.problem.NameFailure;
 import dev.greenlock.internal.dns.dns01.Dns01Publisher;
 import dev.greenlock.internal.name.Names;
 import dev.greenlock.internal.name.Printable;
@@ -22,11 +23,13 @@ import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Puts answers in place for an order, and finds them for the CA's requests, on whichever instance those arrive. */
@@ -56,22 +59,34 @@ public final class ChallengeService implements AutoCloseable {
 
     /** Uses the preferred type for every name but a wildcard. */
     public ChallengeSolver solver(ChallengeType preferred, @Nullable String dnsProvider) {
+        return solver(preferred, dnsProvider, Set.of());
+    }
+
+    /** @param delegated names that take dns-01 too */
+    public ChallengeSolver solver(ChallengeType preferred, @Nullable String dnsProvider, Set<String> delegated) {
         return new ChallengeSolver() {
+            private final Set<String> byDns = ConcurrentHashMap.newKeySet();
+
             @Override
             public ChallengeType typeFor(String name) {
-                return Names.isWildcard(name) ? ChallengeType.DNS_01 : preferred;
+                ChallengeType type =
+                        Names.isWildcard(name) || delegated.contains(name) ? ChallengeType.DNS_01 : preferred;
+                if (type == ChallengeType.DNS_01) {
+                    byDns.add(name);
+                }
+                return type;
             }
 
             @Override
             public PresentedChallenges present(List<Challenge> challenges) {
-                return ChallengeService.this.present(challenges, dnsProvider);
+                return ChallengeService.this.present(challenges, dnsProvider, byDns);
             }
         };
     }
 
     /** An http-01 answer for the diagnosis to fetch. */
     public PresentedChallenges probe(String name, String token, String answer) {
-        return present(List.of(new Challenge(name, ChallengeType.HTTP_01, token, answer)), null);
+        return present(List.of(new Challenge(name, ChallengeType.HTTP_01, token, answer)), null, Set.of());
     }
 
     /** The key authorization for a token. Never blocks, and never fails. */
@@ -118,7 +133,7 @@ public final class ChallengeService implements AutoCloseable {
         return answer;
     }
 
-    private PresentedChallenges present(List<Challenge> challenges, @Nullable String dnsProvider) {
+    private PresentedChallenges present(List<Challenge> challenges, @Nullable String dnsProvider, Set<String> byDns) {
         challenges.forEach(ChallengeResponse::validate);
         List<ChallengeResponse> answers = challenges.stream()
                 .filter(challenge -> challenge.type() != ChallengeType.DNS_01)
@@ -133,7 +148,7 @@ public final class ChallengeService implements AutoCloseable {
         try {
             serve(answers, cleanup);
             publishHttp(challenges, cleanup);
-            publishDns(challenges, dnsProvider, cleanup);
+            publishDns(challenges, dnsProvider, byDns, cleanup);
             done = true;
             return cleanup;
         } finally {
@@ -183,7 +198,9 @@ public final class ChallengeService implements AutoCloseable {
         }
     }
 
-    private void publishDns(List<Challenge> challenges, @Nullable String provider, ChallengeCleanup cleanup) {
+    /** @param ordered the names of those challenges, with their {@code *.} */
+    private void publishDns(
+            List<Challenge> challenges, @Nullable String provider, Set<String> ordered, ChallengeCleanup cleanup) {
         List<Dns01Publisher.Value> values = challenges.stream()
                 .filter(challenge -> challenge.type() == ChallengeType.DNS_01)
                 .map(challenge -> new Dns01Publisher.Value(
@@ -197,7 +214,9 @@ public final class ChallengeService implements AutoCloseable {
             try {
                 cleanup.onClose(dns.publish(provider, values)::close);
             } catch (GreenlockException e) {
-                throw unavailable(ChallengeType.DNS_01, e.getMessage());
+                AcmeException failed = unavailable(ChallengeType.DNS_01, e.getMessage());
+                NameFailure each = new NameFailure("", "", failed.getMessage());
+                throw failed.with(ordered.stream().collect(Collectors.toMap(name -> name, name -> each)));
             }
         }
     }

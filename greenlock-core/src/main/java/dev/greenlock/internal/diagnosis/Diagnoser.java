@@ -82,7 +82,13 @@ public final class Diagnoser implements AutoCloseable {
             List<String> caaIdentities,
             @Nullable String email,
             Records store,
-            @Nullable String accountUrl) {}
+            @Nullable String accountUrl) {
+
+        /** For a name that is validated by dns-01, whatever its site says. */
+        public Request byDns() {
+            return new Request(name, List.of(ChallengeType.DNS_01), caaIdentities, email, store, accountUrl);
+        }
+    }
 
     private record Report(String name, List<Finding> findings) implements Diagnosis {}
 
@@ -91,6 +97,10 @@ public final class Diagnoser implements AutoCloseable {
     /** The diagnosis of something that is not a name. */
     public static Diagnosis invalid(String name, String message) {
         return new Report(name, List.of(CheckResult.blocking("name", message)));
+    }
+
+    public DnsResolver resolver() {
+        return resolver;
     }
 
     /** Runs every check. Never throws. */

@@ -19,10 +19,12 @@ public final class RequestRouter {
 
     private final AcmeChallengeController challenges;
     private final HttpsRedirect redirect;
+    private final PassThroughPaths passThrough;
 
-    public RequestRouter(AcmeChallengeController challenges, HttpsRedirect redirect) {
+    public RequestRouter(AcmeChallengeController challenges, HttpsRedirect redirect, PassThroughPaths passThrough) {
         this.challenges = challenges;
         this.redirect = redirect;
+        this.passThrough = passThrough;
     }
 
     /** For a port that serves the application. */
@@ -32,7 +34,7 @@ public final class RequestRouter {
 
     /** For the plain port, where it redirects to HTTPS. */
     public CompletableFuture<Optional<DirectResponse>> routeOrRedirect(RequestView request, ConnectionLimit limit) {
-        return challenges.handles(request) || redirect.cameOverHttps(request)
+        return challenges.handles(request) || redirect.cameOverHttps(request) || passThrough.contains(request.path())
                 ? route(request)
                 : direct(redirect.respond(request, limit));
     }

@@ -14,42 +14,55 @@ import dev.greenlock.internal.lifecycle.admin.DiagnosisService;
 import dev.greenlock.internal.lifecycle.admin.ImportService;
 import dev.greenlock.internal.lifecycle.admin.ManualRenewals;
 import dev.greenlock.internal.lifecycle.admin.MonitoringView;
+import dev.greenlock.internal.lifecycle.admin.Onboarding;
 import dev.greenlock.internal.lifecycle.admin.SiteEditor;
 import dev.greenlock.internal.lifecycle.admin.SiteSources;
 import dev.greenlock.internal.lifecycle.admin.SiteStatusReader;
 import dev.greenlock.internal.lifecycle.ca.AriCache;
 import dev.greenlock.internal.lifecycle.ca.CertificateAuthority;
-import dev.greenlock.internal.lifecycle.certificate.AliasIndex;
 import dev.greenlock.internal.lifecycle.certificate.CertificateCache;
 import dev.greenlock.internal.lifecycle.certificate.CertificateRepository;
 import dev.greenlock.internal.lifecycle.certificate.ExpiryMonitor;
+import dev.greenlock.internal.lifecycle.certificate.InstalledCertificates;
 import dev.greenlock.internal.lifecycle.certificate.RenewalPolicy;
 import dev.greenlock.internal.lifecycle.certificate.SiteFinder;
 import dev.greenlock.internal.lifecycle.handshake.CertificateResolver;
 import dev.greenlock.internal.lifecycle.handshake.ServerCertificates;
+import dev.greenlock.internal.lifecycle.handshake.StoredFallback;
 import dev.greenlock.internal.lifecycle.model.Instance;
 import dev.greenlock.internal.lifecycle.model.LifecycleSettings;
 import dev.greenlock.internal.lifecycle.model.Times;
 import dev.greenlock.internal.lifecycle.order.AcmeIssuer;
+import dev.greenlock.internal.lifecycle.order.NameLookup;
+import dev.greenlock.internal.lifecycle.order.NameReview;
 import dev.greenlock.internal.lifecycle.order.OrderCoordinator;
+import dev.greenlock.internal.lifecycle.order.OrderOutcomes;
 import dev.greenlock.internal.lifecycle.order.OrderPlacer;
 import dev.greenlock.internal.lifecycle.order.OrderRepository;
+import dev.greenlock.internal.lifecycle.order.PartialIssuer;
 import dev.greenlock.internal.lifecycle.order.Preflight;
 import dev.greenlock.internal.lifecycle.order.RetryTracker;
 import dev.greenlock.internal.lifecycle.renewal.ClusterSync;
+import dev.greenlock.internal.lifecycle.renewal.Housekeeping;
 import dev.greenlock.internal.lifecycle.renewal.RenewalApproval;
 import dev.greenlock.internal.lifecycle.renewal.RenewalPlanner;
 import dev.greenlock.internal.lifecycle.renewal.RenewalQueue;
 import dev.greenlock.internal.lifecycle.renewal.RenewalScheduler;
 import dev.greenlock.internal.lifecycle.renewal.RenewalService;
 import dev.greenlock.internal.lifecycle.renewal.SiteCleanup;
+import dev.greenlock.internal.lifecycle.renewal.StoreRecovery;
 import dev.greenlock.internal.lifecycle.runtime.ChangeFeed;
 import dev.greenlock.internal.lifecycle.runtime.EventReporter;
 import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
 import dev.greenlock.internal.lifecycle.site.AddedSiteRepository;
+import dev.greenlock.internal.lifecycle.site.AliasIndex;
 import dev.greenlock.internal.lifecycle.site.ApprovalService;
+import dev.greenlock.internal.lifecycle.site.DenialLog;
 import dev.greenlock.internal.lifecycle.site.SiteRegistry;
 import dev.greenlock.internal.lifecycle.site.SiteRules;
+import dev.greenlock.internal.lifecycle.status.SiteStateRepository;
+import dev.greenlock.internal.lifecycle.status.StatusWording;
+import dev.greenlock.internal.lifecycle.status.StoreSummary;
 import dev.greenlock.internal.store.Stores;
 import dev.greenlock.internal.store.record.Records;
 import dev.greenlock.internal.store.record.StoreKeys;
@@ -68,6 +81,7 @@ import java.util.stream.Collectors;
 public final class CertificateManager implements AutoCloseable {
 
     private static final long PRELOAD_SECONDS = 5;
+    private static final long LAST_WRITES_SECONDS = 5;
 
     /** The outside things that the lifecycle works with. */
     public record Dependencies(
@@ -88,6 +102,8 @@ public final class CertificateManager implements AutoCloseable {
     private final ExpiryMonitor expiries;
     private final OrderCoordinator coordinator;
     private final RenewalScheduler scheduler;
+    private final ClusterSync cluster;
+    private final DenialLog denials;
     private final CertificateResolver resolver;
     private final SiteSources sources;
     private final ImportService imports;
@@ -114,13 +130,21 @@ public final class CertificateManager implements AutoCloseable {
         CertificateAuthority primary = authorities.get(0);
         // What is kept about a site is filed under the configured CA, whichever CA issued its certificate.
         String folder = StoreKeys.folder(primary.directory()) + "/";
-        ChangeFeed changes = new ChangeFeed(records, folder, reporter);
-        AriCache ariCache = new AriCache(records, folder, authorities, workers, clock);
+        var changes = new ChangeFeed(records, folder, reporter);
+        var ariCache = new AriCache(records, folder, authorities, workers, clock);
+        LifecycleSettings.OnDemand onDemand = settings.onDemand();
+        LifecycleSettings.Domains domains = settings.domains();
 
-        SiteRules rules = new SiteRules(settings, dependencies.dnsProviders(), stores);
-        var addedSites = new AddedSiteRepository(records, sites, rules, reporter);
-        var approvals = new ApprovalService(
-                dependencies.approver(), sites, rules, settings.onDemand(), workers, reporter, clock);
+        var rules = new SiteRules(settings, dependencies.dnsProviders(), stores);
+        var addedSites = new AddedSiteRepository(records, sites, rules, changes, reporter);
+        denials = new DenialLog(records, folder);
+        var approvals =
+                new ApprovalService(dependencies.approver(), sites, rules, denials, onDemand, workers, reporter, clock);
+        var aliases = new AliasIndex(records, folder);
+
+        var summary = new StoreSummary(records, folder);
+        var wording = new StatusWording(domains, clock);
+        var states = new SiteStateRepository(records, folder, aliases, summary, wording, instance, reporter);
 
         Set<URI> directories =
                 authorities.stream().map(CertificateAuthority::directory).collect(Collectors.toSet());
@@ -130,36 +154,57 @@ public final class CertificateManager implements AutoCloseable {
                 instance,
                 stored -> ariCache.cached(stored).window(),
                 clock);
-        var cache = new CertificateCache(sites, reporter, settings.onDemand().cacheSize());
-        var aliases = new AliasIndex(records, folder);
+        var cache = new CertificateCache(sites, reporter, onDemand.cacheSize());
         certificates =
                 new CertificateRepository(stores, folder, sites, cache, aliases, policy, changes, reporter, clock);
-        expiries = new ExpiryMonitor(cache, reporter, clock);
-        var finder = new SiteFinder(sites, addedSites, cache, certificates, aliases);
+        var installed = new InstalledCertificates(records, changes, reporter, clock);
+        expiries = new ExpiryMonitor(reporter, clock);
+        var finder = new SiteFinder(sites, addedSites, cache, certificates, aliases, states);
 
         var retries = new RetryTracker(records, folder, reporter, clock);
         var preflight = new Preflight(dependencies.diagnoser(), settings.preflight(), stores, clock);
         var orders = new OrderRepository(stores, directories, clock);
         // A request that waits holds a thread, and a renewal has no visitor to go by.
         Duration maxRetryAfter =
-                Times.max(Duration.ofSeconds(5), Times.min(settings.onDemand().visitorWait(), Duration.ofMinutes(1)));
+                Times.max(Duration.ofSeconds(5), Times.min(onDemand.visitorWait(), Duration.ofMinutes(1)));
         var placer = new OrderPlacer(
                 orders, dependencies.challenges(), ariCache, maxRetryAfter, instance, workers, reporter, clock);
-        var issuer = new AcmeIssuer(
-                authorities, orders, placer, preflight, settings.onDemand().keepWarm(), workers, clock);
-        coordinator =
-                new OrderCoordinator(certificates, policy, rules, retries, issuer, instance, workers, reporter, clock);
+        var acme = new AcmeIssuer(authorities, orders, placer, preflight, onDemand.keepWarm(), workers, clock);
+        var review = new NameReview(
+                states,
+                new NameLookup(dependencies.diagnoser().resolver(), domains, settings.preflight()),
+                instance,
+                clock);
+        var issuer = new PartialIssuer(acme, review, policy, ariCache, domains.partial(), clock);
+        var outcomes = new OrderOutcomes(certificates, retries, states, workers, reporter, clock);
+        coordinator = new OrderCoordinator(
+                certificates, policy, rules, retries, review, issuer, orders, outcomes, instance, workers, clock);
 
         var queue = new RenewalQueue(records, folder, clock);
         var cleanup = new SiteCleanup(
-                certificates, cache, expiries, policy, retries, orders, ariCache, authorities, queue, clock);
+                certificates, cache, expiries, policy, retries, orders, states, ariCache, authorities, queue, clock);
         sites.onRemoved(cleanup::dropFromMemory);
         var planner = new RenewalPlanner(
-                queue, policy, ariCache, retries, orders, certificates, cache, expiries, cleanup, workers, clock);
+                queue,
+                policy,
+                ariCache,
+                retries,
+                orders,
+                states,
+                certificates,
+                finder,
+                cache,
+                expiries,
+                cleanup,
+                domains.leaveAfter(),
+                workers,
+                clock);
         var approval = new RenewalApproval(approvals, finder, workers);
         var renewals = new RenewalService(
-                certificates, cache, policy, approval, coordinator, orders, retries, planner, workers);
-        var cluster = new ClusterSync(
+                certificates, cache, policy, approval, coordinator, orders, retries, planner, workers, clock);
+        var recovery = new StoreRecovery(
+                authorities, sites, addedSites, cache, certificates, installed, queue, changes, reporter, clock);
+        cluster = new ClusterSync(
                 records,
                 folder,
                 changes,
@@ -167,18 +212,65 @@ public final class CertificateManager implements AutoCloseable {
                 addedSites,
                 cache,
                 certificates,
+                installed,
+                denials,
                 renewals,
                 queue,
                 cleanup,
+                recovery,
+                workers,
+                clock);
+        coordinator.beforeOrder(cluster::recoverIfLost);
+        var onboarding = new Onboarding(
+                sites,
+                finder,
+                cache,
+                approvals,
+                certificates,
+                installed,
+                states,
+                aliases,
+                wording,
+                queue,
+                workers,
+                clock);
+        var housekeeping = new Housekeeping(
+                records,
+                folder,
+                queue,
+                finder,
+                certificates,
+                installed,
+                aliases,
+                states,
+                summary,
+                denials,
+                expiries,
+                onboarding::announce,
                 workers,
                 clock);
         scheduler = new RenewalScheduler(
-                queue, sites, finder, certificates, orders, renewals, cleanup, cluster, workers, reporter, clock);
+                queue,
+                sites,
+                finder,
+                certificates,
+                orders,
+                renewals,
+                cleanup,
+                cluster,
+                housekeeping,
+                workers,
+                reporter,
+                clock);
 
+        var fallback = new StoredFallback(certificates, aliases, states, denials, onDemand.cacheSize(), clock);
+        cache.onWithdrawn(fallback::withdraw);
         resolver = new CertificateResolver(
                 sites,
                 cache,
+                installed,
                 approvals,
+                fallback,
                 certificates,
                 policy,
                 renewals,
@@ -188,18 +280,20 @@ public final class CertificateManager implements AutoCloseable {
                 reporter,
                 clock);
 
-        var statuses = new SiteStatusReader(sites, finder, cache, certificates, policy, retries, clock);
+        var statuses = new SiteStatusReader(sites, finder, cache, certificates, states, policy, retries, clock);
         String email = settings.defaults().email().orElse(null);
         sources = new SiteSources(sites, rules, cache, renewals, reporter);
         imports = new ImportService(records, primary, email, sites, addedSites, certificates, queue, changes, clock);
-        monitoring = new MonitoringView(sites, statuses, expiries, reporter);
+        monitoring = new MonitoringView(sites, statuses, summary, installed, expiries, reporter);
         greenlock = new DefaultGreenlock(
                 resolver,
                 new SiteEditor(
                         addedSites,
                         finder,
                         certificates,
+                        installed,
                         cache,
+                        denials,
                         policy,
                         renewals,
                         queue,
@@ -221,6 +315,7 @@ public final class CertificateManager implements AutoCloseable {
                         reporter,
                         clock),
                 statuses,
+                onboarding,
                 new AccountService(authorities, workers),
                 new DiagnosisService(sites, cache, rules, preflight, dependencies.diagnoser(), primary));
     }
@@ -286,6 +381,14 @@ public final class CertificateManager implements AutoCloseable {
 
     @Override
     public void close() {
+        // The last chance to save what only this instance has.
+        workers.run(workers.checks, () -> {
+                    cluster.recoverIfLost();
+                    denials.write();
+                })
+                .handle((saved, error) -> true)
+                .completeOnTimeout(false, LAST_WRITES_SECONDS, TimeUnit.SECONDS)
+                .join();
         reporter.close();
         workers.close();
         authorities.forEach(ca -> ca.client().close());

@@ -10,6 +10,8 @@ import java.util.List;
 /** How a configured site is doing. Health and metrics both go by it, so that they agree. */
 enum CertificateHealth {
     GOOD,
+    /** Its certificate leaves out a name that could not be validated. */
+    PARTIAL,
     /** It has no certificate, and its first attempt has not ended. */
     PENDING,
     /** Its certificate is valid, but should have been replaced by now. */
@@ -36,7 +38,7 @@ enum CertificateHealth {
         Duration grace = site.lastError().isPresent()
                 ? Duration.ZERO
                 : Collections.min(List.of(LONGEST_RENEWAL, lifetime.dividedBy(20)));
-        return now.minus(grace).isAfter(due) ? OVERDUE : GOOD;
+        return now.minus(grace).isAfter(due) ? OVERDUE : site.omittedNames().isEmpty() ? GOOD : PARTIAL;
     }
 
     static Duration lifetime(CertificateInfo certificate) {

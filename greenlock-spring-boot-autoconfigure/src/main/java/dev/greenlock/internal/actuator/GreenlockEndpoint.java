@@ -61,9 +61,13 @@ public final class GreenlockEndpoint {
 
     @ReadOperation
     public WebEndpointResponse<Map<String, Object>> read(@Selector String name, @Selector String view) {
-        return answer(() -> view.equals("diagnosis")
-                ? new WebEndpointResponse<>(JsonViews.of(greenlock.diagnose(EndpointParameters.name("name", name))))
-                : error(400, "There is no view " + Printable.quote(view) + ". Use diagnosis."));
+        return answer(() -> switch (view) {
+            case "status" ->
+                new WebEndpointResponse<>(JsonViews.of(greenlock.status(EndpointParameters.name("name", name))));
+            case "diagnosis" ->
+                new WebEndpointResponse<>(JsonViews.of(greenlock.diagnose(EndpointParameters.name("name", name))));
+            default -> error(400, "There is no view " + Printable.quote(view) + ". Use diagnosis or status.");
+        });
     }
 
     /** One operation for both actions, since Boot takes two with the same selectors for duplicates. */

@@ -3,6 +3,7 @@ package dev.greenlock.internal.actuator;
 import dev.greenlock.AccountInfo;
 import dev.greenlock.CertificateInfo;
 import dev.greenlock.Diagnosis;
+import dev.greenlock.DomainStatus;
 import dev.greenlock.SiteStatus;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -23,6 +24,9 @@ final class JsonViews {
         view.put("names", List.copyOf(site.names()));
         view.put("origin", word(site.origin()));
         site.certificate().ifPresent(certificate -> view.put("certificate", of(certificate)));
+        if (!site.omittedNames().isEmpty()) {
+            view.put("omittedNames", site.omittedNames());
+        }
         site.renewAt().ifPresent(time -> view.put("renewAt", text(time)));
         site.lastError().ifPresent(error -> view.put("lastError", error));
         site.nextAttempt().ifPresent(time -> view.put("nextAttempt", text(time)));
@@ -36,6 +40,22 @@ final class JsonViews {
         view.put("serialNumber", certificate.serialNumber());
         view.put("notBefore", text(certificate.notBefore()));
         view.put("notAfter", text(certificate.notAfter()));
+        return view;
+    }
+
+    static Map<String, Object> of(DomainStatus status) {
+        Map<String, Object> view = new LinkedHashMap<>();
+        view.put("name", status.name());
+        view.put("state", word(status.state()));
+        view.put("finding", status.finding());
+        status.action().ifPresent(action -> view.put("action", action));
+        view.put(
+                "records",
+                status.records().stream()
+                        .map(record -> Map.of("name", record.name(), "type", record.type(), "value", record.value()))
+                        .toList());
+        status.nextAttempt().ifPresent(time -> view.put("nextAttempt", text(time)));
+        status.validUntil().ifPresent(time -> view.put("validUntil", text(time)));
         return view;
     }
 

@@ -1,5 +1,6 @@
 package dev.greenlock.internal.actuator;
 
+import dev.greenlock.DomainStatus;
 import dev.greenlock.SiteStatus;
 import dev.greenlock.internal.lifecycle.admin.MonitoringView;
 import io.micrometer.core.instrument.Gauge;
@@ -10,6 +11,7 @@ import io.micrometer.core.instrument.TimeGauge;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -41,6 +43,12 @@ final class SiteGauges {
                         .map(this::secondsUntil)
                         .orElse(Double.NaN));
         overdue(ON_DEMAND, monitoring::overdueOnDemand);
+        for (DomainStatus.State state : EnumSet.complementOf(EnumSet.of(DomainStatus.State.UNKNOWN))) {
+            Gauge.builder("greenlock.sites", () -> monitoring.sitesIn(state))
+                    .description("Added and on-demand sites in the store")
+                    .tag("state", JsonViews.word(state))
+                    .register(registry);
+        }
     }
 
     /** Follows sites that come and go. */

@@ -31,6 +31,9 @@ public final class SiteHealth {
             view.put("subject", site.subject());
             view.put("state", JsonViews.word(health));
             site.certificate().ifPresent(certificate -> view.put("notAfter", JsonViews.text(certificate.notAfter())));
+            if (!site.omittedNames().isEmpty()) {
+                view.put("omittedNames", site.omittedNames());
+            }
             site.lastError().ifPresent(error -> view.put("lastError", error));
             return view;
         }
@@ -67,6 +70,7 @@ public final class SiteHealth {
                 "problems",
                 problems.stream().limit(MOST_LISTED).map(Problem::view).toList());
         details.put("onDemandOverdue", overdue);
+        details.put("onDemandPartial", monitoring.partialOnDemand());
         if (problems.stream().anyMatch(Problem::isDown)) {
             return new Verdict("DOWN", details);
         }

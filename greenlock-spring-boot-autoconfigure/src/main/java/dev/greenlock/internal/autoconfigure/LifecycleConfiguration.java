@@ -112,6 +112,7 @@ class LifecycleConfiguration {
                 ConfiguredCas.read(acme, () -> localCa.getIfAvailable(LifecycleConfiguration::noLocalCa)),
                 ConfiguredLifecycle.renewal(renewal),
                 ConfiguredLifecycle.onDemand(onDemand, !beans.containsBean("greenlockDomainApprover")),
+                ConfiguredLifecycle.domains(properties, onDemand),
                 Objects.requireNonNullElse(properties.getPreflight().getEnabled(), !ConfiguredCas.isLocal(acme)),
                 http.getPort() >= 0 || http.getWebroot() != null || publishers.getIfAvailable() != null,
                 defaultName == null
@@ -137,6 +138,11 @@ class LifecycleConfiguration {
             ObjectProvider<DomainApprover> approvers,
             ApplicationContext context,
             GreenlockClock clock) {
+        if (settings.domains().delegationZone() != null && !dnsProviders.hasDefault()) {
+            throw new SettingException(
+                    "greenlock.on-demand.delegation-zone is set, but no DNS provider would write to it.",
+                    "Set greenlock.dns.provider, or declare a DnsProvider bean.");
+        }
         // Looked up late, so that an approver may itself depend on the Greenlock bean.
         Supplier<DomainApprover> approver = SingletonSupplier.of(approvers::getObject);
         CertificateManager manager = new CertificateManager(

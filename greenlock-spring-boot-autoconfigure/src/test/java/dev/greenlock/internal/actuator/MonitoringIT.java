@@ -20,6 +20,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -131,7 +132,7 @@ class MonitoringIT {
         site.clock.advance(Duration.ofDays(10));
         join(greenlock.get("tenant2.test"));
         join(greenlock.get("stranger.test"));
-        assertThat(site.metric(EXPIRY + TENANTS)).isBetween(79 * DAY, 80 * DAY);
+        soon().untilAsserted(() -> assertThat(site.metric(EXPIRY + TENANTS)).isBetween(79 * DAY, 80 * DAY));
         assertThat(site.metric("greenlock_denials_total")).isEqualTo(1);
         assertThat(site.get("prometheus").body()).doesNotContain("tenant1");
 
@@ -189,5 +190,47 @@ class MonitoringIT {
         HttpReply all = site.get("health");
         assertThat(all.status()).isEqualTo(http);
         assertThat(at(all, "status")).isEqualTo(http == 200 ? "UP" : "DOWN");
+    }
+
+    @Test
+    void theTenantsGaugesAreTrueOfTheWholeStoreAfterARestartWithNoScan() throws Exception {
+        site.ca.faults().failValidation("tenant3.test", null, "dns");
+        site.start();
+        join(site.app.greenlock().get("tenant1.test"));
+        site.clock.advance(Duration.ofDays(10));
+        join(site.app.greenlock().get("tenant2.test"));
+        join(site.app.greenlock().announce("tenant3.test"));
+        soon().until(() -> inState("active") == 2 && inState("waiting-for-dns") == 1);
+        site.app.close();
+        site.store.calls().clear();
+
+        site.start();
+
+        soon().until(() -> inState("active") == 2);
+        assertThat(inState("waiting-for-dns")).isEqualTo(1);
+        assertThat(site.metric(EXPIRY + TENANTS)).isBetween(79 * DAY, 80 * DAY);
+        assertThat(site.store.calls()).noneMatch(call -> call.matches("list .*/(certificates|status)/"));
+        assertThat(at(site.get("greenlock/tenant3.test/status"), "state")).isEqualTo("waiting-for-dns");
+
+        site.app.greenlock().remove("tenant1.test");
+        assertThat(site.metric(EXPIRY + TENANTS)).isBetween(89 * DAY, 90 * DAY);
+        assertThat(List.of(inState("active"), inState("removed"))).containsOnly(1.0);
+    }
+
+    @Test
+    void aConfiguredSiteThatLacksANameIsAWarning() throws Exception {
+        site.ca.faults().failValidation("www.a.test", null);
+        site.start("greenlock.domains=a.test,www.a.test");
+        join(site.app.greenlock().get("a.test"));
+
+        HttpReply health = site.get("health/greenlock");
+
+        assertThat(at(health, "status")).isEqualTo("WARNING");
+        assertThat(at(health, "details", "problems", 0, "state")).isEqualTo("partial");
+        assertThat(at(health, "details", "problems", 0, "omittedNames")).isEqualTo(List.of("www.a.test"));
+    }
+
+    private double inState(String state) throws IOException {
+        return site.metric("greenlock_sites{state=\"" + state + "\"}");
     }
 }

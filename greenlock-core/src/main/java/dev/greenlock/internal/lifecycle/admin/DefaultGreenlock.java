@@ -3,8 +3,10 @@ package dev.greenlock.internal.lifecycle.admin;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.greenlock.AccountInfo;
+import dev.greenlock.CertificateInfo;
 import dev.greenlock.CertifiedKey;
 import dev.greenlock.Diagnosis;
+import dev.greenlock.DomainStatus;
 import dev.greenlock.Greenlock;
 import dev.greenlock.GreenlockException;
 import dev.greenlock.RenewalQuery;
@@ -28,6 +30,7 @@ public final class DefaultGreenlock implements Greenlock {
     private final SiteEditor editor;
     private final ManualRenewals renewals;
     private final SiteStatusReader statuses;
+    private final Onboarding onboarding;
     private final AccountService accounts;
     private final DiagnosisService diagnoses;
 
@@ -36,12 +39,14 @@ public final class DefaultGreenlock implements Greenlock {
             SiteEditor editor,
             ManualRenewals renewals,
             SiteStatusReader statuses,
+            Onboarding onboarding,
             AccountService accounts,
             DiagnosisService diagnoses) {
         this.resolver = resolver;
         this.editor = editor;
         this.renewals = renewals;
         this.statuses = statuses;
+        this.onboarding = onboarding;
         this.accounts = accounts;
         this.diagnoses = diagnoses;
     }
@@ -88,6 +93,30 @@ public final class DefaultGreenlock implements Greenlock {
             throw new IllegalArgumentException("The limit is " + limit + ". Give 1 or more.");
         }
         return List.copyOf(statuses.page(after == null ? null : Names.normalize(after), limit));
+    }
+
+    @Override
+    public DomainStatus status(String name) {
+        return onboarding.status(Names.normalize(name));
+    }
+
+    @Override
+    public CompletableFuture<DomainStatus> announce(String name) {
+        return completedFuture(name).thenCompose(same -> onboarding.announce(host(name)));
+    }
+
+    @Override
+    public CertificateInfo install(String name, String chainPem, String privateKeyPem) {
+        return onboarding.install(host(name), chainPem, privateKeyPem);
+    }
+
+    private static String host(String name) {
+        String clean = Names.hostOrNull(name);
+        if (clean == null || Names.isIpAddress(clean)) {
+            throw new GreenlockException(
+                    Printable.quote(name) + " is not a host name. Give one such as shop.example.com.");
+        }
+        return clean;
     }
 
     @Override

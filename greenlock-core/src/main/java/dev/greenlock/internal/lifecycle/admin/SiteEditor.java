@@ -5,6 +5,7 @@ import dev.greenlock.GreenlockException;
 import dev.greenlock.Site;
 import dev.greenlock.internal.lifecycle.certificate.CertificateCache;
 import dev.greenlock.internal.lifecycle.certificate.CertificateRepository;
+import dev.greenlock.internal.lifecycle.certificate.InstalledCertificates;
 import dev.greenlock.internal.lifecycle.certificate.RenewalPolicy;
 import dev.greenlock.internal.lifecycle.certificate.SiteFinder;
 import dev.greenlock.internal.lifecycle.model.ManagedSite;
@@ -16,6 +17,7 @@ import dev.greenlock.internal.lifecycle.renewal.RenewalService;
 import dev.greenlock.internal.lifecycle.renewal.SiteCleanup;
 import dev.greenlock.internal.lifecycle.runtime.ChangeFeed;
 import dev.greenlock.internal.lifecycle.site.AddedSiteRepository;
+import dev.greenlock.internal.lifecycle.site.DenialLog;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.concurrent.CompletableFuture;
@@ -26,7 +28,9 @@ public final class SiteEditor {
     private final AddedSiteRepository addedSites;
     private final SiteFinder finder;
     private final CertificateRepository certificates;
+    private final InstalledCertificates installed;
     private final CertificateCache cache;
+    private final DenialLog denials;
     private final RenewalPolicy policy;
     private final RenewalService renewals;
     private final RenewalQueue queue;
@@ -39,7 +43,9 @@ public final class SiteEditor {
             AddedSiteRepository addedSites,
             SiteFinder finder,
             CertificateRepository certificates,
+            InstalledCertificates installed,
             CertificateCache cache,
+            DenialLog denials,
             RenewalPolicy policy,
             RenewalService renewals,
             RenewalQueue queue,
@@ -50,7 +56,9 @@ public final class SiteEditor {
         this.addedSites = addedSites;
         this.finder = finder;
         this.certificates = certificates;
+        this.installed = installed;
         this.cache = cache;
+        this.denials = denials;
         this.policy = policy;
         this.renewals = renewals;
         this.queue = queue;
@@ -81,11 +89,13 @@ public final class SiteEditor {
         // Another instance may have added the site a moment ago.
         cluster.catchUp();
         ManagedSite site = finder.listing(name);
+        boolean hadOwn = installed.remove(name);
         if (site == null) {
             // At most a wildcard covers the name, and that serves other names too.
+            denials.denied(name);
             cache.forgetApproval(name);
             changes.announce(ChangeFeed.Kind.FORGOTTEN, name);
-            return false;
+            return hadOwn;
         }
         if (site.isConfigured()) {
             throw new GreenlockException(

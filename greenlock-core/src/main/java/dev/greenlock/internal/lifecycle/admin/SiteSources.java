@@ -66,7 +66,7 @@ public final class SiteSources {
         }
         ManagedSite site = new ManagedSite(Site.builder(pair.info().names()).build(), Origin.FILES, null);
         sites.setSource(source, List.of(site));
-        cache.put(site, pair, NEVER, NEVER, false);
+        cache.put(site, pair, null, NEVER, NEVER, false);
     }
 
     /** Logs one warning and publishes it as an event. */

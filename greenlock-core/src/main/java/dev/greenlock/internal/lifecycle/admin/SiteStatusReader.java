@@ -13,12 +13,15 @@ import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.lifecycle.order.RetryState;
 import dev.greenlock.internal.lifecycle.order.RetryTracker;
 import dev.greenlock.internal.lifecycle.site.SiteRegistry;
+import dev.greenlock.internal.lifecycle.status.SiteState;
+import dev.greenlock.internal.lifecycle.status.SiteStateRepository;
 import dev.greenlock.internal.store.record.RecordLockedException;
 import dev.greenlock.internal.store.record.StoreKeys;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeSet;
 import java.util.stream.Stream;
@@ -34,6 +37,7 @@ public final class SiteStatusReader {
             List<String> names,
             Origin origin,
             Optional<CertificateInfo> certificate,
+            List<String> omittedNames,
             Optional<Instant> renewAt,
             Optional<String> lastError,
             Optional<Instant> nextAttempt)
@@ -43,6 +47,7 @@ public final class SiteStatusReader {
     private final SiteFinder finder;
     private final CertificateCache cache;
     private final CertificateRepository certificates;
+    private final SiteStateRepository states;
     private final RenewalPolicy policy;
     private final RetryTracker retries;
     private final Clock clock;
@@ -52,6 +57,7 @@ public final class SiteStatusReader {
             SiteFinder finder,
             CertificateCache cache,
             CertificateRepository certificates,
+            SiteStateRepository states,
             RenewalPolicy policy,
             RetryTracker retries,
             Clock clock) {
@@ -59,6 +65,7 @@ public final class SiteStatusReader {
         this.finder = finder;
         this.cache = cache;
         this.certificates = certificates;
+        this.states = states;
         this.policy = policy;
         this.retries = retries;
         this.clock = clock;
@@ -72,6 +79,7 @@ public final class SiteStatusReader {
             TreeSet<String> segments = new TreeSet<>(sites.segmentsAfter(after, wanted));
             segments.addAll(certificates.segmentsAfter(after, wanted));
             segments.addAll(retries.segmentsAfter(after, wanted));
+            segments.addAll(states.segmentsAfter(after, wanted));
             for (String segment : segments.stream().limit(wanted).toList()) {
                 describe(segment).ifPresent(page::add);
                 after = segment;
@@ -112,6 +120,7 @@ public final class SiteStatusReader {
                             known,
                             null,
                             null,
+                            null,
                             new RetryState.Failure(0, clock.instant(), clock.instant(), e.getMessage())));
         }
     }
@@ -121,10 +130,26 @@ public final class SiteStatusReader {
             return fromMemory(site);
         }
         StoredCertificate stored = certificates.read(site);
-        RetryState.Failure failure = retries.lastFailure(site);
+        RetryState.Failure failure =
+                Optional.ofNullable(retries.lastFailure(site)).orElseGet(() -> nameProblem(site, stored));
         return stored == null
-                ? status(site, null, null, failure)
-                : status(site, stored.info(), policy.renewAt(site, stored), failure);
+                ? status(site, null, null, null, failure)
+                : status(site, stored.info(), stored, policy.renewAt(site, stored), failure);
+    }
+
+    private RetryState.@Nullable Failure nameProblem(ManagedSite site, @Nullable StoredCertificate stored) {
+        SiteState known = states.read(site);
+        if (known == null) {
+            return null;
+        }
+        SiteState state = known.withCertificate(stored);
+        return site.config().names().stream()
+                .map(state.problems()::get)
+                .filter(Objects::nonNull)
+                .findFirst()
+                .map(problem -> new RetryState.Failure(
+                        0, problem.checkedAt(), state.checkAt(problem, clock.instant()), problem.reason()))
+                .orElse(null);
     }
 
     /** What this instance serves and last tried, with no store read: it must answer while the store is down. */
@@ -133,6 +158,7 @@ public final class SiteStatusReader {
         return status(
                 site,
                 entry == null ? null : entry.pair().info(),
+                entry == null ? null : entry.stored(),
                 entry == null || site.origin() == Origin.FILES
                         ? null
                         : Instant.ofEpochMilli(entry.renewAt().get()),
@@ -142,6 +168,7 @@ public final class SiteStatusReader {
     private static SiteStatus status(
             ManagedSite site,
             @Nullable CertificateInfo certificate,
+            @Nullable StoredCertificate stored,
             @Nullable Instant renewAt,
             RetryState.@Nullable Failure failure) {
         return new Status(
@@ -149,6 +176,11 @@ public final class SiteStatusReader {
                 site.config().names(),
                 site.origin(),
                 Optional.ofNullable(certificate),
+                stored == null
+                        ? List.of()
+                        : stored.omitted().stream()
+                                .filter(site.config().names()::contains)
+                                .toList(),
                 Optional.ofNullable(renewAt),
                 Optional.ofNullable(failure).map(RetryState.Failure::reason),
                 Optional.ofNullable(failure).map(RetryState.Failure::retryAt));

@@ -49,6 +49,7 @@ public final class AccountRepository {
     private final RateLimiter rateLimiter;
     private final RetryAfterStore retryAfters;
     private final Clock clock;
+    private final Map<String, AccountRecord> lastSeen = new ConcurrentHashMap<>();
     private final Set<URI> logged = ConcurrentHashMap.newKeySet();
     private final Map<String, Long> waitingSince = new ConcurrentHashMap<>();
 
@@ -79,7 +80,20 @@ public final class AccountRepository {
 
     private @Nullable AccountRecord read(@Nullable String email) {
         Stored<AccountRecord> stored = records.read(key(email), AccountRecord::parse);
-        return stored == null ? null : stored.value();
+        if (stored == null) {
+            return null;
+        }
+        lastSeen.put(key(email), stored.value());
+        return stored.value();
+    }
+
+    /** Reads every account, so that a store that is lost can get them back. */
+    public void remember() {
+        lastSeen.putAll(rollover.all());
+    }
+
+    public void restore() {
+        lastSeen.forEach((key, account) -> records.replace(key, null, account.toFields()));
     }
 
     private @Nullable AcmeAccount logOnce(AccountRecord stored) {
@@ -211,6 +225,7 @@ public final class AccountRepository {
             records.put(
                     retiredFolder + AccountRecord.id(email) + "/" + name,
                     stored.value().toFields());
+            lastSeen.remove(key(email));
             records.replace(key(email), stored, null);
         }
     }
@@ -220,6 +235,7 @@ public final class AccountRepository {
         if (!rollover.run(account, true)) {
             throw new LeaseUnavailableException("changing the account's key");
         }
+        remember();
         log.info("The account " + Printable.line(account.toString()) + " has a new key.");
     }
 

@@ -52,9 +52,10 @@ public final class AriCache {
                     fields.findInstant("failing-since"));
         }
 
-        Fields toFields(String serial) {
+        Fields toFields(String serial, Instant now) {
             return Fields.builder()
                     .put("serial", serial)
+                    .put("asked", now)
                     .put("ask", askAt)
                     .put("failing-since", failingSince)
                     .put("start", window == null ? null : window.start())
@@ -90,12 +91,16 @@ public final class AriCache {
             return Advice.NONE;
         }
         Advice unknown = new Advice(null, Instant.MIN, null);
-        Stored<Advice> stored = records.read(
-                key(certificate.subject()),
-                fields -> fields.get("serial").equals(certificate.serial()) ? Advice.parse(fields) : unknown);
-        Advice advice = stored == null ? unknown : stored.value();
-        // A time so far off was written before the clock went back.
-        return advice.askAt().isBefore(now.plus(LONGEST)) ? advice : new Advice(advice.window(), Instant.MIN, null);
+        Stored<Advice> stored = records.read(key(certificate.subject()), fields -> {
+            if (!fields.get("serial").equals(certificate.serial())) {
+                return unknown;
+            }
+            Advice advice = Advice.parse(fields);
+            Instant asked = Objects.requireNonNullElse(
+                    fields.findInstant("asked"), advice.askAt().minus(LONGEST));
+            return Times.isAhead(asked, now) ? new Advice(advice.window(), Instant.MIN, null) : advice;
+        });
+        return stored == null ? unknown : stored.value();
     }
 
     /**
@@ -134,7 +139,7 @@ public final class AriCache {
         }
         Advice advice = fetch(issuerOf(certificate).orElseThrow(), certificate, last);
         if (!advice.equals(Advice.NONE)) {
-            records.put(key(certificate.subject()), advice.toFields(certificate.serial()));
+            records.put(key(certificate.subject()), advice.toFields(certificate.serial(), clock.instant()));
         }
         return advice;
     }

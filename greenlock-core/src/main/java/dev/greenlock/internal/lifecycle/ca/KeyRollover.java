@@ -13,7 +13,6 @@ import dev.greenlock.internal.support.Digests;
 import java.net.URI;
 import java.security.KeyPair;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -22,8 +21,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Changes an account's key: store the new key, tell the CA, drop the old key. Any step can be repeated. */
 final class KeyRollover {
-
-    private static final int PAGE = 1000;
 
     private final Records records;
     private final String folder;
@@ -38,16 +35,12 @@ final class KeyRollover {
     /** Every account's record, by its key in the store. */
     Map<String, AccountRecord> all() {
         Map<String, AccountRecord> all = new LinkedHashMap<>();
-        for (List<String> page = records.list(folder, null, PAGE);
-                !page.isEmpty();
-                page = records.list(folder, page.get(page.size() - 1), PAGE)) {
-            for (String key : page) {
-                Stored<AccountRecord> stored = records.read(key, AccountRecord::parse);
-                if (stored != null) {
-                    all.put(key, stored.value());
-                }
+        records.listAll(folder).forEach(key -> {
+            Stored<AccountRecord> stored = records.read(key, AccountRecord::parse);
+            if (stored != null) {
+                all.put(key, stored.value());
             }
-        }
+        });
         return all;
     }
 

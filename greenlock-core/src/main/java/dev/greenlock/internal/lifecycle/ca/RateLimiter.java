@@ -131,7 +131,7 @@ public final class RateLimiter {
     /** Automatic retries leave one validation over, for the person who fixes the cause and restarts. */
     private List<TokenBuckets.Limit> validations(List<String> names, Trigger trigger) {
         int all = limits.failedValidations();
-        int most = trigger.skipsBackoff() || all <= 1 ? all : all - 1;
+        int most = trigger.mayUseReserve() || all <= 1 ? all : all - 1;
         return names.stream()
                 .map(Names::withoutWildcard)
                 .distinct()

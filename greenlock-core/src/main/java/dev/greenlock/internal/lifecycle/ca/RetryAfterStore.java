@@ -68,14 +68,14 @@ public final class RetryAfterStore {
         }
         RetryAfter retryAfter = stored.value();
         Instant now = clock.instant();
-        if (retryAfter.since().isAfter(now.plus(Duration.ofHours(1)))) {
+        if (Times.isAhead(retryAfter.since(), now)) {
             // The clock has gone back since: wait the same length from now.
             retryAfter = new RetryAfter(
                     now, now.plus(Duration.between(retryAfter.since(), retryAfter.until())), retryAfter.reason());
             records.replace(key, stored, retryAfter.toFields());
         }
         if (now.isBefore(retryAfter.until())) {
-            throw new OrderDeferredException(retryAfter.reason(), retryAfter.until());
+            throw new OrderDeferredException(retryAfter.reason(), retryAfter.until(), !key.equals(allRequests));
         }
         records.replace(key, stored, null);
     }

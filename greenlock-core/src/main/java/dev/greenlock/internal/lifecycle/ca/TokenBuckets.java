@@ -50,10 +50,16 @@ final class TokenBuckets {
 
     /** Takes a token, or throws {@link OrderDeferredException}. */
     void take(Limit limit) {
-        change(limit, fullAt -> {
-            requireToken(limit, fullAt);
-            return fullAt.plus(limit.refill());
-        });
+        try {
+            change(limit, fullAt -> {
+                requireToken(limit, fullAt);
+                return fullAt.plus(limit.refill());
+            });
+        } catch (OrderDeferredException exhausted) {
+            // Stores the uses that have been dated anew. Otherwise they would never begin to age.
+            change(limit, fullAt -> fullAt);
+            throw exhausted;
+        }
     }
 
     void refund(Limit limit) {
@@ -68,7 +74,7 @@ final class TokenBuckets {
     private void requireToken(Limit limit, Instant fullAt) {
         Instant nextToken = fullAt.minus(limit.refill().multipliedBy(limit.capacity() - 1L));
         if (limit.capacity() > 0 && nextToken.isAfter(clock.instant())) {
-            throw new OrderDeferredException(limit.exhausted(), nextToken.plus(MARGIN));
+            throw new OrderDeferredException(limit.exhausted(), nextToken.plus(MARGIN), true);
         }
     }
 

@@ -5,6 +5,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.greenlock.CertifiedKey;
 import dev.greenlock.GreenlockEvent;
 import dev.greenlock.internal.lifecycle.model.ManagedSite;
+import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.lifecycle.runtime.EventReporter;
 import dev.greenlock.internal.lifecycle.runtime.Futures;
 import dev.greenlock.internal.lifecycle.site.SiteRegistry;
@@ -17,6 +18,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -25,12 +27,18 @@ import org.jspecify.annotations.Nullable;
 public final class CertificateCache {
 
     /**
+     * @param stored the record, from which a store that is lost gets it back; null for a pair from files
      * @param usableUntil in epoch milliseconds of the local clock
      * @param renewAt from then on, a visit sets off a check: the safety net for a lost entry in the schedule
      * @param nextCheckAt no visit sets off another check before then
      */
     public record Entry(
-            ManagedSite site, CertifiedKey pair, long usableUntil, AtomicLong renewAt, AtomicLong nextCheckAt) {}
+            ManagedSite site,
+            CertifiedKey pair,
+            @Nullable StoredCertificate stored,
+            long usableUntil,
+            AtomicLong renewAt,
+            AtomicLong nextCheckAt) {}
 
     private final SiteRegistry sites;
     private final EventReporter reporter;
@@ -38,6 +46,7 @@ public final class CertificateCache {
     private final Cache<String, Entry> cached;
     private final Cache<String, String> subjectsOfApprovedNames;
     private final List<BiConsumer<String, CertifiedKey>> listeners = new CopyOnWriteArrayList<>();
+    private volatile Consumer<String> onWithdrawn = name -> {};
 
     public CertificateCache(SiteRegistry sites, EventReporter reporter, int size) {
         this.sites = sites;
@@ -86,6 +95,7 @@ public final class CertificateCache {
     }
 
     public void forgetApproval(String name) {
+        onWithdrawn.accept(name);
         subjectsOfApprovedNames.invalidate(name);
     }
 
@@ -100,19 +110,23 @@ public final class CertificateCache {
     }
 
     /** @param ours whether this instance just obtained the pair, and says so itself */
-    public void put(ManagedSite site, CertifiedKey pair, Instant usableUntil, Instant renewAt, boolean ours) {
+    public void put(
+            ManagedSite site,
+            CertifiedKey pair,
+            @Nullable StoredCertificate stored,
+            Instant usableUntil,
+            Instant renewAt,
+            boolean ours) {
         String subject = site.subject();
         Entry previous = bySubject(subject);
         boolean same = previous != null && previous.pair().info().equals(pair.info());
         long until = usableUntil.toEpochMilli();
+        CertifiedKey held =
+                same && previous != null ? previous.pair() : site.isConfigured() ? pair : CompactCertificate.in(pair);
+        StoredCertificate record = stored == null ? null : stored.holding(held);
         Entry entry = same && previous != null
-                ? new Entry(site, previous.pair(), until, previous.renewAt(), previous.nextCheckAt())
-                : new Entry(
-                        site,
-                        site.isConfigured() ? pair : CompactCertificate.in(pair),
-                        until,
-                        new AtomicLong(renewAt.toEpochMilli()),
-                        new AtomicLong());
+                ? new Entry(site, held, record, until, previous.renewAt(), previous.nextCheckAt())
+                : new Entry(site, held, record, until, new AtomicLong(renewAt.toEpochMilli()), new AtomicLong());
         if (site.isConfigured()) {
             configured.put(subject, entry);
             cached.invalidate(subject);
@@ -155,9 +169,20 @@ public final class CertificateCache {
     }
 
     public void evict(String subject) {
+        onWithdrawn.accept(subject);
         configured.remove(subject);
         cached.invalidate(subject);
         subjectsOfApprovedNames.asMap().values().removeIf(subject::equals);
+    }
+
+    /** Another instance has replaced the subject's certificate. */
+    public void replacedElsewhere(String subject) {
+        onWithdrawn.accept(subject);
+    }
+
+    /** The listener gets each subject that is evicted or replaced elsewhere, and each name whose approval is forgotten. */
+    public void onWithdrawn(Consumer<String> listener) {
+        onWithdrawn = listener;
     }
 
     public Stream<Entry> all() {

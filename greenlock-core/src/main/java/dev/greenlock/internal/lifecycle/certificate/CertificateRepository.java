@@ -7,8 +7,10 @@ import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.lifecycle.runtime.ChangeFeed;
 import dev.greenlock.internal.lifecycle.runtime.EventReporter;
 import dev.greenlock.internal.lifecycle.runtime.StripedLock;
+import dev.greenlock.internal.lifecycle.site.AliasIndex;
 import dev.greenlock.internal.lifecycle.site.SiteRegistry;
 import dev.greenlock.internal.store.Stores;
+import dev.greenlock.internal.store.record.RecordLockedException;
 import dev.greenlock.internal.store.record.Records;
 import dev.greenlock.internal.store.record.StoreException;
 import dev.greenlock.internal.store.record.StoreKeys;
@@ -33,8 +35,7 @@ public final class CertificateRepository {
         /** Whether the on-demand site was removed, here or elsewhere, while its order ran. */
         boolean wasRemoved(StoredCertificate stored) {
             return site.isOnDemand()
-                    && replaces != null
-                    && replaces.approvedName() != null
+                    && (replaces == null ? certificate.approvedName() == null : replaces.approvedName() != null)
                     && stored.approvedName() == null;
         }
     }
@@ -181,6 +182,31 @@ public final class CertificateRepository {
         }
     }
 
+    /** Writes a certificate back that the store has lost. Returns false if it has one. */
+    public boolean restore(ManagedSite site, StoredCertificate certificate) {
+        return replace(
+                storeOf(site),
+                keyOf(site),
+                null,
+                site.isOnDemand() ? certificate.approvedAs(site.approvedName()) : certificate);
+    }
+
+    /** The segments of all certificates, in any store. Reads none of them. */
+    public Stream<String> segments() {
+        return stores.all().stream().flatMap(store -> store.listAll(folder)).map(key -> key.substring(folder.length()));
+    }
+
+    /** Every certificate that this instance can read. */
+    public Stream<StoredCertificate> all() {
+        return segments().flatMap(segment -> {
+            try {
+                return find(segment).toList().stream();
+            } catch (RecordLockedException e) {
+                return Stream.empty();
+            }
+        });
+    }
+
     public boolean isSaved(ManagedSite site) {
         return !unsaved.containsKey(site.subject());
     }
@@ -229,6 +255,10 @@ public final class CertificateRepository {
         boolean replaced = store.replace(key, current, next == null ? null : next.toFields());
         if (replaced && current != null) {
             aliases.removeUnused(current.value(), next);
+            if (next != null && next.approvedName() != null && current.value().approvedName() == null) {
+                // The instance that removed it would do so again after a loss of the store.
+                changes.announce(ChangeFeed.Kind.SITE, next.subject());
+            }
         }
         return replaced;
     }
@@ -248,6 +278,7 @@ public final class CertificateRepository {
         cache.put(
                 known == null ? site : known,
                 certificate.pair(),
+                certificate,
                 Lifetime.of(certificate, clock.instant()).end(),
                 policy.renewAt(site, certificate, null),
                 ours);

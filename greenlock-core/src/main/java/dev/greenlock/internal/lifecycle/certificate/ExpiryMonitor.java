@@ -11,16 +11,12 @@ import dev.greenlock.internal.lifecycle.runtime.EventReporter;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.Comparator;
-import java.util.Optional;
-import java.util.stream.Stream;
 
 /** Watches for certificates that are running out. The CA sends no e-mail about them. */
 public final class ExpiryMonitor {
 
     private static final int REMEMBERED = 10_000;
 
-    private final CertificateCache cache;
     private final EventReporter reporter;
     private final Clock clock;
     private final Cache<String, Instant> warnedAt = bounded();
@@ -28,11 +24,7 @@ public final class ExpiryMonitor {
     /** By subject, the expiry of certificates that are due and not renewed, in memory or not. */
     private final Cache<String, Instant> overdue = bounded();
 
-    /** By subject, when the approver chose to let a certificate lapse: its expiry is no alarm. */
-    private final Cache<String, Instant> lapsing = bounded();
-
-    public ExpiryMonitor(CertificateCache cache, EventReporter reporter, Clock clock) {
-        this.cache = cache;
+    public ExpiryMonitor(EventReporter reporter, Clock clock) {
         this.reporter = reporter;
         this.clock = clock;
     }
@@ -51,40 +43,29 @@ public final class ExpiryMonitor {
         warnIfExpiring(site.subject(), certificate);
     }
 
-    /** The site is up to date, or is gone. */
+    /** The site is up to date, is gone, or is left to expire. */
     public void forget(String subject) {
         overdue.invalidate(subject);
-        lapsing.invalidate(subject);
-    }
-
-    public void lapsing(String subject) {
-        overdue.invalidate(subject);
-        lapsing.put(subject, clock.instant());
     }
 
     public void warnIfExpiring(String subject, CertificateInfo certificate) {
+        warnIfExpiring(subject, certificate, "Put right what keeps it from being renewed.");
+    }
+
+    public void warnIfExpiring(String subject, CertificateInfo certificate, String remedy) {
         Instant now = clock.instant();
         String key = subject + " " + certificate.serialNumber();
         Instant last = warnedAt.getIfPresent(key);
         if (now.isAfter(Lifetime.of(certificate).at(5 / 6.0))
-                && (last == null || now.isAfter(last.plus(Duration.ofDays(1))))) {
+                && (last == null || Times.isAhead(last, now) || now.isAfter(last.plus(Duration.ofDays(1))))) {
             warnedAt.put(key, now);
             reporter.warn(
                     subject + ": the certificate "
                             + (now.isAfter(certificate.notAfter()) ? "expired" : "expires")
                             + " at " + Times.readable(certificate.notAfter())
-                            + " and has not been replaced. Put right what keeps it from being renewed.",
+                            + " and has not been replaced. " + remedy,
                     new GreenlockEvent.Expiring(subject, certificate));
         }
-    }
-
-    /** The first expiry among the added and on-demand certificates that are in memory or overdue. */
-    public Optional<Instant> earliestUnconfigured() {
-        Stream<Instant> served = cache.all()
-                .filter(entry -> !entry.site().isConfigured()
-                        && lapsing.getIfPresent(entry.site().subject()) == null)
-                .map(entry -> entry.pair().info().notAfter());
-        return Stream.concat(served, overdue.asMap().values().stream()).min(Comparator.naturalOrder());
     }
 
     public long overdueUnconfigured() {

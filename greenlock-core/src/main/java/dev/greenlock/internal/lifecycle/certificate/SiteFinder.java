@@ -3,36 +3,37 @@ package dev.greenlock.internal.lifecycle.certificate;
 import dev.greenlock.internal.lifecycle.model.ManagedSite;
 import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.lifecycle.site.AddedSiteRepository;
+import dev.greenlock.internal.lifecycle.site.AliasIndex;
 import dev.greenlock.internal.lifecycle.site.SiteRegistry;
+import dev.greenlock.internal.lifecycle.status.SiteState;
+import dev.greenlock.internal.lifecycle.status.SiteStateRepository;
 import dev.greenlock.internal.name.Names;
-import dev.greenlock.internal.store.record.RecordLockedException;
 import dev.greenlock.internal.store.record.StoreKeys;
-import java.util.List;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Finds a site of any origin, whether in memory or only in the store. Never asks the approver. */
 public final class SiteFinder {
-
-    private static final int PAGE = 500;
 
     private final SiteRegistry sites;
     private final AddedSiteRepository addedSites;
     private final CertificateCache cache;
     private final CertificateRepository certificates;
     private final AliasIndex aliases;
+    private final SiteStateRepository states;
 
     public SiteFinder(
             SiteRegistry sites,
             AddedSiteRepository addedSites,
             CertificateCache cache,
             CertificateRepository certificates,
-            AliasIndex aliases) {
+            AliasIndex aliases,
+            SiteStateRepository states) {
         this.sites = sites;
         this.addedSites = addedSites;
         this.cache = cache;
         this.certificates = certificates;
         this.aliases = aliases;
+        this.states = states;
     }
 
     /** The site filed under a segment, as the store has it now. */
@@ -51,7 +52,12 @@ public final class SiteFinder {
                         .filter(stored -> stored.approvedName() != null)
                         .findFirst()
                         .map(StoredCertificate::asOnDemandSite)
-                        .orElse(null);
+                        .orElseGet(() -> announced(segment));
+    }
+
+    private @Nullable ManagedSite announced(String segment) {
+        SiteState state = states.read(segment);
+        return state != null && state.announced() && state.site().isOnDemand() ? state.site() : null;
     }
 
     /** The site that lists a name, else the one whose wildcard covers it. */
@@ -76,29 +82,8 @@ public final class SiteFinder {
             return entry.site();
         }
         ManagedSite bySubject = current(StoreKeys.segment(name));
-        String subject = bySubject != null ? null : aliases.subjectOf(name, this::allCertificates);
+        String subject = bySubject != null ? null : aliases.subjectOf(name, certificates::all);
         ManagedSite found = subject == null ? bySubject : current(StoreKeys.segment(subject));
         return found != null && found.config().names().contains(name) ? found : null;
-    }
-
-    private Stream<StoredCertificate> allCertificates() {
-        return Stream.iterate(page(""), page -> !page.isEmpty(), page -> page(page.get(page.size() - 1)))
-                .flatMap(List::stream)
-                .flatMap(this::readable);
-    }
-
-    private List<String> page(String after) {
-        return certificates.segmentsAfter(after, PAGE).stream()
-                .sorted()
-                .limit(PAGE)
-                .toList();
-    }
-
-    private Stream<StoredCertificate> readable(String segment) {
-        try {
-            return certificates.find(segment).toList().stream();
-        } catch (RecordLockedException e) {
-            return Stream.empty();
-        }
     }
 }

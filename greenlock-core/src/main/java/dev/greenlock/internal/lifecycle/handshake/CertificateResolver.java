@@ -6,6 +6,7 @@ import dev.greenlock.CertifiedKey;
 import dev.greenlock.GreenlockException;
 import dev.greenlock.internal.lifecycle.certificate.CertificateCache;
 import dev.greenlock.internal.lifecycle.certificate.CertificateRepository;
+import dev.greenlock.internal.lifecycle.certificate.InstalledCertificates;
 import dev.greenlock.internal.lifecycle.certificate.RenewalPolicy;
 import dev.greenlock.internal.lifecycle.model.Lifetime;
 import dev.greenlock.internal.lifecycle.model.ManagedSite;
@@ -13,8 +14,10 @@ import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.lifecycle.model.Trigger;
 import dev.greenlock.internal.lifecycle.renewal.RenewalService;
 import dev.greenlock.internal.lifecycle.runtime.EventReporter;
+import dev.greenlock.internal.lifecycle.runtime.Futures;
 import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
 import dev.greenlock.internal.lifecycle.site.ApprovalService;
+import dev.greenlock.internal.lifecycle.site.ApproverFailedException;
 import dev.greenlock.internal.lifecycle.site.SiteRegistry;
 import dev.greenlock.internal.name.Names;
 import java.time.Clock;
@@ -35,7 +38,9 @@ public final class CertificateResolver implements ServerCertificates {
 
     private final SiteRegistry sites;
     private final CertificateCache cache;
+    private final InstalledCertificates installed;
     private final ApprovalService approvals;
+    private final StoredFallback fallback;
     private final CertificateRepository certificates;
     private final RenewalPolicy policy;
     private final RenewalService renewals;
@@ -49,7 +54,9 @@ public final class CertificateResolver implements ServerCertificates {
     public CertificateResolver(
             SiteRegistry sites,
             CertificateCache cache,
+            InstalledCertificates installed,
             ApprovalService approvals,
+            StoredFallback fallback,
             CertificateRepository certificates,
             RenewalPolicy policy,
             RenewalService renewals,
@@ -60,7 +67,9 @@ public final class CertificateResolver implements ServerCertificates {
             Clock clock) {
         this.sites = sites;
         this.cache = cache;
+        this.installed = installed;
         this.approvals = approvals;
+        this.fallback = fallback;
         this.certificates = certificates;
         this.policy = policy;
         this.renewals = renewals;
@@ -73,6 +82,10 @@ public final class CertificateResolver implements ServerCertificates {
 
     @Override
     public @Nullable CertifiedKey inService(String name) {
+        CertifiedKey own = installed.valid(name);
+        if (own != null) {
+            return own;
+        }
         CertificateCache.Entry entry = Names.isWildcard(name) ? null : cache.forName(name);
         // A wildcard would match any first label, even one that is no label.
         boolean clean =
@@ -99,7 +112,7 @@ public final class CertificateResolver implements ServerCertificates {
                 && !approvals.wasDenied(name)
                 && entry.nextCheckAt().compareAndSet(nextCheckAt, now + gap)) {
             // The name that was approved first may be gone while this one is still here.
-            renewals.check(site.isOnDemand() ? new ManagedSite(site.config(), site.origin(), name) : site);
+            renewals.checkVisited(site.isOnDemand() ? new ManagedSite(site.config(), site.origin(), name) : site);
         }
     }
 
@@ -125,17 +138,31 @@ public final class CertificateResolver implements ServerCertificates {
 
     /** Empty if the name is denied; a failure has been reported. */
     public CompletableFuture<Optional<CertifiedKey>> get(String name) {
-        CertifiedKey hit = usable(cache.forName(name), name);
+        CertifiedKey own = installed.valid(name);
+        CertifiedKey hit = own != null ? own : usable(cache.forName(name), name);
         if (hit != null) {
             return completedFuture(Optional.of(hit));
         }
+        CertifiedKey unconfirmed = fallback.current(name);
+        if (unconfirmed == null) {
+            return resolve(name);
+        }
+        if (fallback.isTimeToAskAgain(name)) {
+            resolve(name);
+        }
+        return completedFuture(Optional.of(unconfirmed));
+    }
+
+    private CompletableFuture<Optional<CertifiedKey>> resolve(String name) {
         CompletableFuture<Optional<CertifiedKey>> mine = new CompletableFuture<>();
         CompletableFuture<Optional<CertifiedKey>> other = running.putIfAbsent(name, mine);
         if (other != null) {
             return other.copy();
         }
-        siteOf(name)
-                .thenCompose(site -> site.isPresent() ? load(site.get(), name) : denied(name))
+        whenKnown(name)
+                .thenCompose(known -> installed.valid(name) != null
+                        ? completedFuture(Optional.ofNullable(installed.valid(name)))
+                        : approveAndLoad(name))
                 .whenComplete((pair, error) -> {
                     running.remove(name);
                     if (error == null) {
@@ -147,9 +174,35 @@ public final class CertificateResolver implements ServerCertificates {
         return mine.copy();
     }
 
+    private CompletableFuture<Optional<CertifiedKey>> approveAndLoad(String name) {
+        return siteOf(name)
+                .thenCompose(site -> {
+                    fallback.answered(name);
+                    return site.isPresent() ? load(site.get(), name) : denied(name);
+                })
+                .exceptionallyCompose(error -> !(Futures.unwrap(error) instanceof ApproverFailedException)
+                        ? CompletableFuture.failedFuture(error)
+                        : workers.call(workers.visitorLoads, () -> fallback.find(name))
+                                .exceptionally(storeIsDownToo -> Optional.empty())
+                                .thenCompose(stored -> {
+                                    if (stored.isEmpty()) {
+                                        return CompletableFuture.failedFuture(error);
+                                    }
+                                    reporter.visitFailed(
+                                            name,
+                                            new GreenlockException(
+                                                    "its stored certificate is served, but " + Futures.reason(error),
+                                                    Futures.unwrap(error)));
+                                    return completedFuture(stored);
+                                }));
+    }
+
+    private CompletableFuture<Boolean> whenKnown(String name) {
+        return sites.listing(name) != null ? completedFuture(true) : sitesKnown;
+    }
+
     public CompletableFuture<Optional<ManagedSite>> siteOf(String name) {
-        boolean own = sites.listing(name) != null;
-        return (own ? completedFuture(true) : sitesKnown).thenCompose(known -> {
+        return whenKnown(name).thenCompose(known -> {
             ManagedSite site = sites.covering(name);
             return site != null ? completedFuture(Optional.of(site)) : approvals.forVisitor(name);
         });
@@ -185,7 +238,7 @@ public final class CertificateResolver implements ServerCertificates {
                 renewals.checkLoaded(site);
                 return completedFuture(Optional.of(stored.pair()));
             }
-            if (!policy.isDue(site, stored)) {
+            if (!stored.omitted().contains(name) && !policy.isDue(site, stored)) {
                 throw new GreenlockException("an instance with other settings left this name out of the certificate."
                         + " Give all instances the same names.");
             }
@@ -202,11 +255,18 @@ public final class CertificateResolver implements ServerCertificates {
 
     @Override
     public CompletableFuture<Boolean> serves(String name) {
-        return cache.forName(name) != null
-                ? completedFuture(true)
-                : siteOf(name).thenApply(Optional::isPresent).exceptionally(error -> {
-                    throw reporter.visitFailed(name, error);
-                });
+        if (cache.forName(name) != null || installed.valid(name) != null || fallback.current(name) != null) {
+            return completedFuture(true);
+        }
+        return siteOf(name)
+                .thenApply(Optional::isPresent)
+                .exceptionallyCompose(error -> workers.call(workers.visitorLoads, () -> fallback.find(name))
+                        .handle((stored, storeIsDownToo) -> {
+                            if (stored == null || stored.isEmpty()) {
+                                throw reporter.visitFailed(name, error);
+                            }
+                            return true;
+                        }));
     }
 
     @Override

@@ -18,6 +18,7 @@ public record LifecycleSettings(
         List<Ca> authorities,
         Renewal renewal,
         OnDemand onDemand,
+        Domains domains,
         boolean preflight,
         boolean answersHttp,
         @Nullable String defaultName,
@@ -44,4 +45,21 @@ public record LifecycleSettings(
             Duration rememberDenial,
             int maxDenials,
             int cacheSize) {}
+
+    /**
+     * What customers' DNS is held against.
+     *
+     * @param partial whether a certificate may leave out the names that fail
+     * @param dnsTarget the host name that they point their names at
+     * @param delegationZone the zone that they delegate {@code _acme-challenge} to
+     * @param leaveAfter how long a tenant's names point elsewhere before it counts as gone
+     */
+    public record Domains(
+            boolean partial,
+            @Nullable String dnsTarget,
+            @Nullable String delegationZone,
+            Duration leaveAfter) {
+
+        public static final Domains DEFAULTS = new Domains(true, null, null, Duration.ofDays(7));
+    }
 }

@@ -17,7 +17,11 @@ public record Lifetime(Instant start, Instant end) {
     public static Lifetime of(StoredCertificate certificate, Instant now) {
         Lifetime stated = of(certificate.info());
         Instant obtained = certificate.provenance().at();
-        if (obtained.isAfter(now.plus(SKEW))) {
+        // The second: the clock was far behind, and has been put right.
+        if (Times.isAhead(obtained, now)
+                || (now.isAfter(obtained.plus(stated.length()))
+                        && now.isAfter(stated.start)
+                        && obtained.isBefore(stated.start.minus(SKEW)))) {
             return stated;
         }
         boolean clockWasWrong = obtained.isBefore(stated.start.minus(SKEW)) || obtained.isAfter(stated.at(0.9));

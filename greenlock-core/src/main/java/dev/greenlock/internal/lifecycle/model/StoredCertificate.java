@@ -10,6 +10,7 @@ import dev.greenlock.internal.store.record.Fields;
 import java.net.URI;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -18,12 +19,14 @@ import org.jspecify.annotations.Nullable;
  * The record of one site's certificate: the pair, and what must be known to renew it.
  *
  * @param names what was ordered; a CA may have added others to the certificate
+ * @param omitted the site's names that were left out of the order, since they failed
  * @param approvedName what to ask the approver at renewal; null unless the site is on-demand
  */
 public record StoredCertificate(
         String subject,
         CertifiedKey pair,
         List<String> names,
+        List<String> omitted,
         Provenance provenance,
         @Nullable String store,
         @Nullable String approvedName,
@@ -47,6 +50,7 @@ public record StoredCertificate(
                 site.subject(),
                 pair,
                 pair.info().names(),
+                site.omitted().stream().sorted().toList(),
                 provenance,
                 site.config().store().orElse(null),
                 site.approvedName(),
@@ -63,6 +67,7 @@ public record StoredCertificate(
                 fields.get("subject"),
                 pair,
                 fields.find("ordered-names") == null ? pair.info().names() : fields.words("ordered-names"),
+                fields.words("omitted-names"),
                 new Provenance(
                         URI.create(fields.get("ca")),
                         fields.instant("obtained"),
@@ -80,6 +85,7 @@ public record StoredCertificate(
                 .put(
                         "ordered-names",
                         Set.copyOf(names).equals(Set.copyOf(info().names())) ? null : String.join(" ", names))
+                .put("omitted-names", omitted.isEmpty() ? null : String.join(" ", omitted))
                 .put("ca", provenance.ca())
                 .put("obtained", provenance.at())
                 .put("instance", provenance.instance())
@@ -106,17 +112,28 @@ public record StoredCertificate(
         return Set.copyOf(names).equals(Set.copyOf(site.namesToOrder()));
     }
 
-    /** Whether it serves just what the site lists. A name that its own wildcard covers makes no difference. */
+    /** Whether it serves just what the site lists, but for the omitted. A name that its own wildcard covers makes no difference. */
     public boolean servesNamesOf(ManagedSite site) {
-        return Set.copyOf(ManagedSite.withoutRedundant(names)).equals(Set.copyOf(site.namesToOrder()));
+        return Set.copyOf(ManagedSite.withoutRedundant(names))
+                .equals(Set.copyOf(site.without(omitted).namesToOrder()));
     }
 
     public StoredCertificate orderedFor(List<String> ordered) {
-        return new StoredCertificate(subject, pair, ordered, provenance, store, approvedName, revoked);
+        return new StoredCertificate(subject, pair, ordered, omitted, provenance, store, approvedName, revoked);
+    }
+
+    public StoredCertificate omitting(Collection<String> left) {
+        List<String> uncovered =
+                left.stream().filter(name -> !names.contains(name)).sorted().toList();
+        return new StoredCertificate(subject, pair, names, uncovered, provenance, store, approvedName, revoked);
+    }
+
+    public StoredCertificate holding(CertifiedKey same) {
+        return new StoredCertificate(subject, same, names, omitted, provenance, store, approvedName, revoked);
     }
 
     public StoredCertificate asRevoked() {
-        return new StoredCertificate(subject, pair, names, provenance, store, approvedName, true);
+        return new StoredCertificate(subject, pair, names, omitted, provenance, store, approvedName, true);
     }
 
     /** Kept, but no longer an on-demand site's. */
@@ -125,13 +142,14 @@ public record StoredCertificate(
     }
 
     public StoredCertificate approvedAs(@Nullable String name) {
-        return new StoredCertificate(subject, pair, names, provenance, store, name, revoked);
+        return new StoredCertificate(subject, pair, names, omitted, provenance, store, name, revoked);
     }
 
     /** Enough of an on-demand site to find it again. Its settings come from the approver, before any order. */
     public ManagedSite asOnDemandSite() {
         List<String> subjectFirst = new ArrayList<>(List.of(subject));
         subjectFirst.addAll(names);
+        subjectFirst.addAll(omitted);
         Site site = Site.builder(subjectFirst)
                 .store(store)
                 .profile(provenance.profile())

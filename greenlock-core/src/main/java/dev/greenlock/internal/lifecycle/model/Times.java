@@ -11,6 +11,10 @@ public final class Times {
     private static final DateTimeFormatter READABLE =
             DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss 'UTC'").withZone(ZoneOffset.UTC);
 
+    /** For keys that are listed in order of time, in folders of a day and an hour. */
+    public static final DateTimeFormatter SORTABLE =
+            DateTimeFormatter.ofPattern("uuuuMMdd/HH/mmss").withZone(ZoneOffset.UTC);
+
     private Times() {}
 
     public static <T extends Comparable<T>> T min(T a, T b) {
@@ -25,6 +29,11 @@ public final class Times {
     public static Instant inAbout(Duration step, Instant now) {
         long millis = step.toMillis();
         return Instant.ofEpochMilli(((now.toEpochMilli() + millis / 2) / millis + 1) * millis);
+    }
+
+    /** Whether a time that was "now" when it was noted has yet to come, so that the clock must have gone back. */
+    public static boolean isAhead(Instant noted, Instant now) {
+        return noted.isAfter(now.plusSeconds(60));
     }
 
     public static String readable(Instant time) {

@@ -55,7 +55,7 @@ public final class AcmeIssuer {
     /** Throws {@link IssuanceFailedException}, or {@link OrderProcessingException} if the certificate is on its way. */
     OrderPlacer.Issued issue(OrderJob job) {
         List<StoredOrder> open = orders.pruneAndFindOpen(job.site(), job.current());
-        IssuanceFailedException failed = new IssuanceFailedException();
+        IssuanceFailedException failed = new IssuanceFailedException(job.site().namesToOrder());
         // A CA that may have issued already comes first.
         for (CertificateAuthority ca : authorities.stream()
                 .sorted(Comparator.comparing(each -> orderAt(each, open) == null))
@@ -109,11 +109,16 @@ public final class AcmeIssuer {
             return collected;
         }
         CaDirectory directory = ca.client().directory();
-        preflight.check(ca, directory, site, job.current());
+        failed.knownAs(directory);
+        preflight.check(ca, directory, site, job.current(), job.delegated());
 
         List<ChallengeType> types = new ArrayList<>(site.config().challenges());
         if (job.workedBefore() != null && types.remove(job.workedBefore())) {
             types.add(0, job.workedBefore());
+        }
+        if (!job.delegated().isEmpty()) {
+            // First with the delegations, then as if there were none.
+            types.add(0, types.get(0));
         }
         for (int i = 0; ; i++) {
             if (failed.contacted()) {
@@ -121,7 +126,7 @@ public final class AcmeIssuer {
                 job.requireLease().run();
             }
             try {
-                return place(ca, directory, job, types.get(i), true);
+                return place(ca, directory, i == 0 ? job : job.undelegated(), types.get(i), true);
             } catch (AcmeException e) {
                 boolean anotherMayWork = e.kind() == Kind.VALIDATION || e.kind() == Kind.CHALLENGE_UNAVAILABLE;
                 if (!anotherMayWork || i == types.size() - 1 || workers.isClosed()) {

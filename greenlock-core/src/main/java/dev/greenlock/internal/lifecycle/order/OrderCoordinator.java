@@ -10,13 +10,11 @@ import dev.greenlock.internal.lifecycle.model.OrderDeferredException;
 import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.lifecycle.model.Times;
 import dev.greenlock.internal.lifecycle.model.Trigger;
-import dev.greenlock.internal.lifecycle.runtime.EventReporter;
 import dev.greenlock.internal.lifecycle.runtime.Futures;
 import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
 import dev.greenlock.internal.lifecycle.site.SiteRules;
 import dev.greenlock.internal.store.record.Lease;
 import dev.greenlock.internal.store.record.Records;
-import dev.greenlock.internal.store.record.StoreException;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -24,6 +22,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -68,12 +67,15 @@ public final class OrderCoordinator {
     private final RenewalPolicy policy;
     private final SiteRules rules;
     private final RetryTracker retries;
-    private final AcmeIssuer issuer;
+    private final NameReview review;
+    private final PartialIssuer issuer;
+    private final OrderRepository orders;
+    private final OrderOutcomes outcomes;
     private final Instance instance;
     private final WorkerPools workers;
-    private final EventReporter reporter;
     private final Clock clock;
     private final CompletableFuture<Boolean> open;
+    private volatile Runnable recoverStore = () -> {};
     private final Map<String, Running> running = new ConcurrentHashMap<>();
 
     public OrderCoordinator(
@@ -81,21 +83,30 @@ public final class OrderCoordinator {
             RenewalPolicy policy,
             SiteRules rules,
             RetryTracker retries,
-            AcmeIssuer issuer,
+            NameReview review,
+            PartialIssuer issuer,
+            OrderRepository orders,
+            OrderOutcomes outcomes,
             Instance instance,
             WorkerPools workers,
-            EventReporter reporter,
             Clock clock) {
         this.certificates = certificates;
         this.policy = policy;
         this.rules = rules;
         this.retries = retries;
+        this.review = review;
         this.issuer = issuer;
+        this.orders = orders;
+        this.outcomes = outcomes;
         this.instance = instance;
         this.workers = workers;
-        this.reporter = reporter;
         this.clock = clock;
         this.open = workers.track();
+    }
+
+    /** Runs before each order: one that found the store empty would register a new account. */
+    public void beforeOrder(Runnable recoverStore) {
+        this.recoverStore = recoverStore;
     }
 
     /** Requests wait until challenges can be answered. If that fails, they all fail with it. */
@@ -119,7 +130,11 @@ public final class OrderCoordinator {
                     ? other.result()
                     : other.result().handle((done, error) -> request).thenCompose(this::request);
         }
-        open.thenCompose(ready -> attemptUntilDone(request, FIRST_LEASE_POLL, null))
+        open.thenCompose(ready -> workers.call(poolFor(request), () -> {
+                    recoverStore.run();
+                    return review.plan(request.site(), request.replaces(), request.trigger());
+                }))
+                .thenCompose(plan -> attemptUntilDone(request, plan, FIRST_LEASE_POLL, null))
                 .whenComplete((certificate, error) -> {
                     AttemptFailedException failure =
                             error == null ? null : retries.failed(request.site(), request.replaces(), error);
@@ -136,43 +151,51 @@ public final class OrderCoordinator {
 
     /** Waits for another instance's lease, or for a CA that is signing, without holding a thread. */
     private CompletableFuture<StoredCertificate> attemptUntilDone(
-            Request request, Duration poll, @Nullable Instant leaseDeadline) {
-        return workers.call(
-                        request.isFirstOnDemand() ? workers.visitorOrders : workers.renewals, () -> attempt(request))
-                .exceptionallyCompose(error -> {
-                    Instant now = clock.instant();
-                    Throwable cause = Futures.unwrap(error);
-                    if (cause instanceof OrderProcessingException signing) {
-                        Duration wait = Duration.between(now, signing.pollAt());
-                        if (Times.max(wait, Duration.between(signing.since(), signing.pollAt()))
-                                        .compareTo(LONGEST_SIGNING_WAIT)
-                                > 0) {
-                            throw new OrderDeferredException(signing.getMessage(), signing.pollAt());
-                        }
-                        return workers.after(Times.min(wait, LONGEST_SLEEP))
-                                .thenCompose(waited -> attemptUntilDone(request, FIRST_LEASE_POLL, null));
-                    }
-                    if (!(cause instanceof LeaseUnavailableException)
-                            || (leaseDeadline != null && now.isAfter(leaseDeadline))) {
-                        return CompletableFuture.failedFuture(error);
-                    }
-                    Duration next = Times.min(LAST_LEASE_POLL, poll.plus(poll.dividedBy(2)));
-                    return workers.after(poll)
-                            .thenCompose(waited -> attemptUntilDone(
-                                    request,
-                                    next,
-                                    leaseDeadline != null ? leaseDeadline : now.plus(LONGEST_LEASE_WAIT)));
-                });
+            Request request, NamePlan plan, Duration poll, @Nullable Instant leaseDeadline) {
+        return workers.call(poolFor(request), () -> attempt(request, plan)).exceptionallyCompose(error -> {
+            Instant now = clock.instant();
+            Throwable cause = Futures.unwrap(error);
+            if (cause instanceof OrderProcessingException signing) {
+                Duration wait = Duration.between(now, signing.pollAt());
+                if (Times.max(wait, Duration.between(signing.since(), signing.pollAt()))
+                                .compareTo(LONGEST_SIGNING_WAIT)
+                        > 0) {
+                    throw new OrderDeferredException(signing.getMessage(), signing.pollAt());
+                }
+                return workers.after(Times.min(wait, LONGEST_SLEEP))
+                        .thenCompose(waited -> attemptUntilDone(request, plan, FIRST_LEASE_POLL, null));
+            }
+            if (!(cause instanceof LeaseUnavailableException)
+                    || (leaseDeadline != null && now.isAfter(leaseDeadline))) {
+                return CompletableFuture.failedFuture(error);
+            }
+            Duration next = Times.min(LAST_LEASE_POLL, poll.plus(poll.dividedBy(2)));
+            return workers.after(poll)
+                    .thenCompose(waited -> attemptUntilDone(
+                            request, plan, next, leaseDeadline != null ? leaseDeadline : now.plus(LONGEST_LEASE_WAIT)));
+        });
     }
 
-    private StoredCertificate attempt(Request request) {
+    /** The slow name servers of announced names must not hold the threads that visitors wait for. */
+    private ExecutorService poolFor(Request request) {
+        return request.isFirstOnDemand() && request.trigger() == Trigger.VISIT
+                ? workers.visitorOrders
+                : workers.renewals;
+    }
+
+    private StoredCertificate attempt(Request request, NamePlan plan) {
         ManagedSite site = request.site();
         StoredCertificate current = read(request);
         if (current != null && satisfies(current, request)) {
             return current;
         }
         rules.check(site);
-        requireBackoffOver(site, request.trigger(), retries.deferral(site));
+        Trigger asked = plan.dnsChanged() && !request.trigger().skipsBackoff() ? Trigger.DNS_CHANGE : request.trigger();
+        StoredCertificate kept = keptOrHeld(site, current, asked, plan);
+        if (kept != null) {
+            return kept;
+        }
+        requireBackoffOver(site, asked, retries.deferral(site));
 
         Records store = certificates.storeOf(site);
         try (Lease lease = store.tryLease(certificates.keyOf(site))) {
@@ -183,14 +206,45 @@ public final class OrderCoordinator {
             if (current != null && satisfies(current, request)) {
                 return current;
             }
+            NamePlan revised = request.trigger().skipsBackoff() ? plan : review.revised(site, plan);
+            kept = keptOrHeld(site, current, asked, revised);
+            if (kept != null) {
+                return kept;
+            }
             RetryState state = retries.read(site);
             RetryState.Failure last = state.failure();
-            Trigger trigger =
-                    last != null && last.at().isBefore(instance.startedAt()) ? Trigger.RESTART : request.trigger();
+            boolean restarted = last != null && last.at().isBefore(instance.startedAt()) && !asked.mayUseReserve();
+            Trigger trigger = restarted ? Trigger.RESTART : asked;
             requireBackoffOver(site, trigger, last);
             store.checkWritableUnlessTested();
-            return order(site, current, state, trigger, lease);
+            StoredCertificate replaces = current;
+            return order(
+                    new OrderJob(
+                            site,
+                            current,
+                            state.worked(),
+                            trigger,
+                            plan.delegated(),
+                            () -> requireLease(lease, site, replaces)),
+                    revised,
+                    state);
         }
+    }
+
+    /** Null if there is something to order. Throws if failing names stand in the way. */
+    private @Nullable StoredCertificate keptOrHeld(
+            ManagedSite site, @Nullable StoredCertificate current, Trigger trigger, NamePlan plan) {
+        PartialIssuer.Course course =
+                issuer.course(site, current, trigger, plan.held().keySet());
+        if (course == PartialIssuer.Course.ORDER || orders.pruneAndHasOpen(site, current)) {
+            return null;
+        }
+        if (course == PartialIssuer.Course.KEEP && current != null) {
+            return outcomes.kept(site, current, plan.held().keySet());
+        }
+        // No news: the name's status has it, and a failure at the CA has been reported.
+        throw new AttemptFailedException(
+                site.subject(), plan.held().values().iterator().next().reason(), plan.nextCheck());
     }
 
     private @Nullable StoredCertificate read(Request request) {
@@ -207,36 +261,24 @@ public final class OrderCoordinator {
         }
     }
 
-    private StoredCertificate order(
-            ManagedSite site, @Nullable StoredCertificate current, RetryState state, Trigger trigger, Lease lease) {
-        Runnable requireLease = () -> {
-            // A lease that ran out can be had again, once the instance that took over has finished.
-            if (!lease.isHeld() || wasReplaced(site, current)) {
-                throw takenOver();
-            }
-        };
-        OrderPlacer.Issued issued;
+    private StoredCertificate order(OrderJob job, NamePlan plan, RetryState state) {
+        PartialIssuer.Result result;
         try {
-            issued = issuer.issue(new OrderJob(site, current, state.worked(), trigger, requireLease));
+            result = issuer.issue(job, plan);
         } catch (IssuanceFailedException failed) {
-            if (workers.isClosed() || !failed.contacted()) {
-                throw new OrderDeferredException(
-                        withEarlierCause(failed, state), Times.max(failed.notBefore(), clock.instant()));
-            }
-            requireLease.run();
-            throw retries.failedAtCa(site, current, state, failed);
+            throw outcomes.failed(job, state, failed);
         }
+        OrderPlacer.Issued issued = result.issued();
+        return issued == null
+                ? outcomes.kept(job.site(), Objects.requireNonNull(job.current()), result.omitted())
+                : outcomes.issued(job, plan, issued);
+    }
 
-        StoredCertificate saved = certificates.save(site, issued.certificate(), current);
-        if (saved.serial().equals(issued.certificate().serial())) {
-            reporter.obtained(saved, current != null);
+    /** A lease that ran out can be had again, once the instance that took over has finished. */
+    private void requireLease(Lease lease, ManagedSite site, @Nullable StoredCertificate replaces) {
+        if (!lease.isHeld() || wasReplaced(site, replaces)) {
+            throw takenOver();
         }
-        try {
-            retries.succeeded(site, issued.order().challenge());
-        } catch (StoreException e) {
-            // The certificate is in service, and a store that fails has been reported by saving it.
-        }
-        return saved;
     }
 
     private static LeaseUnavailableException takenOver() {
@@ -246,13 +288,5 @@ public final class OrderCoordinator {
     private boolean wasReplaced(ManagedSite site, @Nullable StoredCertificate current) {
         StoredCertificate stored = certificates.read(site);
         return stored != null && (current == null || !stored.serial().equals(current.serial()));
-    }
-
-    /** "Held back" alone would hide what needs fixing. */
-    private static String withEarlierCause(IssuanceFailedException failed, RetryState state) {
-        RetryState.Failure last = state.failure();
-        return last == null || last.reason().contains(failed.getMessage())
-                ? failed.getMessage()
-                : failed.getMessage() + " The last failure was: " + last.reason();
     }
 }

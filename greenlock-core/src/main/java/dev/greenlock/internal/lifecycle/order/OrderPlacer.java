@@ -116,7 +116,7 @@ public final class OrderPlacer {
                 keys::join,
                 profile,
                 replaces == null ? null : replaces.pair().chain().get(0),
-                challenges.solver(type, site.config().dnsProvider().orElse(null)),
+                challenges.solver(type, site.config().dnsProvider().orElse(null), job.delegated()),
                 progress,
                 maxRetryAfter,
                 current == null ? null : current.info().notAfter());
@@ -126,7 +126,9 @@ public final class OrderPlacer {
     Issued collect(CertificateAuthority ca, AcmeAccount account, OrderJob job, StoredOrder order) {
         Instant now = clock.instant();
         // A time further off was written before the clock went back.
-        if (order.pollAt().isAfter(now) && !order.pollAt().isAfter(now.plus(LONGEST_RETRY_AFTER))) {
+        if (order.pollAt().isAfter(now)
+                && !Times.isAhead(order.finalizedAt(), now)
+                && !order.pollAt().isAfter(now.plus(LONGEST_RETRY_AFTER))) {
             throw new OrderProcessingException(order);
         }
         OrderBudget budget = ca.rateLimiter().forOrder(job.site(), job.current(), job.trigger(), false);
@@ -181,7 +183,7 @@ public final class OrderPlacer {
                 clock.instant(), Times.max(order.finalizedAt(), pair.info().notBefore()));
         Site ordered = order.site().config();
         return StoredCertificate.of(
-                        site,
+                        site.without(order.site().omitted()),
                         pair,
                         new StoredCertificate.Provenance(
                                 order.ca(),

@@ -24,8 +24,6 @@ import org.jspecify.annotations.Nullable;
 /** The orders that are still to be collected: one for each site and CA, in the store that keeps the site's keys. */
 public final class OrderRepository {
 
-    private static final int PAGE = 1000;
-
     private final List<String> folders;
     private final Stores stores;
     private final Clock clock;
@@ -63,7 +61,7 @@ public final class OrderRepository {
     public @Nullable ManagedSite onDemandSite(String segment) {
         return stores.all().stream()
                 .flatMap(store -> read(store, segment))
-                .map(StoredOrder::site)
+                .map(order -> order.site().without(List.of()))
                 .filter(ManagedSite::isOnDemand)
                 .findFirst()
                 .orElse(null);
@@ -72,17 +70,7 @@ public final class OrderRepository {
     /** Every order, of which there are few. Those that have been expired for a day are deleted instead. */
     public void forEach(Consumer<StoredOrder> action) {
         for (Records store : stores.all()) {
-            for (String folder : folders) {
-                List<String> page;
-                String after = null;
-                do {
-                    page = store.list(folder, after, PAGE);
-                    for (String key : page) {
-                        visit(store, key, action);
-                        after = key;
-                    }
-                } while (page.size() == PAGE);
-            }
+            folders.stream().flatMap(store::listAll).forEach(key -> visit(store, key, action));
         }
     }
 

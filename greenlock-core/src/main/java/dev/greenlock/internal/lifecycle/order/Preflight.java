@@ -3,6 +3,7 @@ package dev.greenlock.internal.lifecycle.order;
 import dev.greenlock.Diagnosis;
 import dev.greenlock.internal.acme.AcmeAccount;
 import dev.greenlock.internal.acme.CaDirectory;
+import dev.greenlock.internal.acme.problem.NameFailure;
 import dev.greenlock.internal.diagnosis.Diagnoser;
 import dev.greenlock.internal.lifecycle.ca.CertificateAuthority;
 import dev.greenlock.internal.lifecycle.model.Lifetime;
@@ -16,7 +17,10 @@ import java.net.URI;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Holds back, with {@link OrderDeferredException}, an order that may not or could not succeed. */
@@ -50,7 +54,12 @@ public final class Preflight {
     }
 
     /** DNS is checked for the names that {@code current} lacks, unless that could hold its renewal back. */
-    void check(CertificateAuthority ca, CaDirectory directory, ManagedSite site, @Nullable StoredCertificate current) {
+    void check(
+            CertificateAuthority ca,
+            CaDirectory directory,
+            ManagedSite site,
+            @Nullable StoredCertificate current,
+            Set<String> delegated) {
         String agreed = agreement(ca, site);
         URI terms = directory.terms();
         if (!agreed.equals("true") && (terms == null || !agreed.equals(terms.toString()))) {
@@ -68,17 +77,28 @@ public final class Preflight {
             List<Diagnoser.Request> requests = site.namesToOrder().stream()
                     .filter(name -> current == null || !current.info().names().contains(name))
                     .map(name -> request(name, site, directory.caaIdentities(), account))
+                    .map(request -> delegated.contains(request.name()) ? request.byDns() : request)
                     .toList();
-            requests.forEach(this::requireDns);
+            requireDns(requests);
             requests.forEach(diagnoser::warnInBackground);
         }
     }
 
-    private void requireDns(Diagnoser.Request request) {
-        for (Diagnosis.Finding finding : diagnoser.preflight(request)) {
-            if (finding.severity() == Diagnosis.Severity.BLOCKING) {
-                throw new OrderDeferredException("held back: " + finding.message(), inAbout(RECHECK_DNS));
-            }
+    private void requireDns(List<Diagnoser.Request> requests) {
+        Map<String, NameFailure> blocked = new LinkedHashMap<>();
+        for (Diagnoser.Request request : requests) {
+            diagnoser.preflight(request).stream()
+                    .filter(finding -> finding.severity() == Diagnosis.Severity.BLOCKING)
+                    .findFirst()
+                    .ifPresent(finding -> blocked.put(
+                            request.name(),
+                            new NameFailure(
+                                    finding.check().equals("caa") ? "caa" : "dns",
+                                    "",
+                                    "held back: " + finding.message())));
+        }
+        if (!blocked.isEmpty()) {
+            throw new NamesBlockedException(blocked, inAbout(RECHECK_DNS));
         }
     }
 

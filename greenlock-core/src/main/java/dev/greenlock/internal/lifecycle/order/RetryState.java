@@ -1,8 +1,8 @@
 package dev.greenlock.internal.lifecycle.order;
 
 import dev.greenlock.ChallengeType;
+import dev.greenlock.internal.lifecycle.model.Times;
 import dev.greenlock.internal.store.record.Fields;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Objects;
@@ -28,7 +28,7 @@ public record RetryState(
 
         /** A failure dated in the future was written before the clock went back, and holds nothing up. */
         boolean holdsBack(Instant now) {
-            return now.isBefore(retryAt) && at.isBefore(now.plus(Duration.ofMinutes(10)));
+            return now.isBefore(retryAt) && !Times.isAhead(at, now);
         }
     }
 

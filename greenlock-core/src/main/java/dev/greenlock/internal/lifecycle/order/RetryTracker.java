@@ -144,7 +144,7 @@ public final class RetryTracker {
                 && last.at().getEpochSecond() / 3600 == now.getEpochSecond() / 3600;
         recent.put(site.subject(), new Recent(site, new RetryState.Failure(count + 1, now, retryAt, reason), true));
         return repeated
-                ? new AttemptFailedException(site.subject(), reason, retryAt)
+                ? new AttemptFailedException(site.subject(), reason, retryAt, cause)
                 : reporter.attemptFailed(site.subject(), cause, retryAt, site.isOnDemand() && current == null);
     }
 

@@ -41,7 +41,8 @@ public record StoredOrder(
                 .store(fields.find("store"))
                 .keyType(Keys.typeOf(keys.getPublic()))
                 .build();
-        ManagedSite site = new ManagedSite(config, SiteStatus.Origin.valueOf(fields.get("origin")), approvedName);
+        ManagedSite site = new ManagedSite(config, SiteStatus.Origin.valueOf(fields.get("origin")), approvedName)
+                .without(fields.words("omitted-names"));
         return new StoredOrder(
                 site,
                 URI.create(fields.get("ca")),
@@ -57,6 +58,7 @@ public record StoredOrder(
         Site config = site.config();
         return Fields.builder()
                 .put("site", String.join(" ", config.names()))
+                .put("omitted-names", String.join(" ", site.omitted()))
                 .put("origin", site.origin().name())
                 .put("approved-name", site.approvedName())
                 .put("email", config.email().orElse(null))
@@ -81,7 +83,8 @@ public record StoredOrder(
 
     /** False if the site now asks for another certificate than was ordered. */
     boolean suits(ManagedSite now) {
-        return Set.copyOf(order.names()).equals(Set.copyOf(now.namesToOrder()))
+        return Set.copyOf(order.names())
+                        .equals(Set.copyOf(now.without(site.omitted()).namesToOrder()))
                 && site.keyType() == now.keyType()
                 && site.config().profile().equals(now.config().profile());
     }

@@ -3,11 +3,13 @@ package dev.greenlock.internal.lifecycle.renewal;
 import dev.greenlock.SiteStatus.Origin;
 import dev.greenlock.internal.lifecycle.certificate.CertificateCache;
 import dev.greenlock.internal.lifecycle.certificate.CertificateRepository;
+import dev.greenlock.internal.lifecycle.certificate.InstalledCertificates;
 import dev.greenlock.internal.lifecycle.model.ManagedSite;
 import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.lifecycle.runtime.ChangeFeed;
 import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
 import dev.greenlock.internal.lifecycle.site.AddedSiteRepository;
+import dev.greenlock.internal.lifecycle.site.DenialLog;
 import dev.greenlock.internal.lifecycle.site.SiteRegistry;
 import dev.greenlock.internal.store.record.Fields;
 import dev.greenlock.internal.store.record.Records;
@@ -28,14 +30,18 @@ public final class ClusterSync {
     private final AddedSiteRepository addedSites;
     private final CertificateCache cache;
     private final CertificateRepository certificates;
+    private final InstalledCertificates installed;
+    private final DenialLog denials;
     private final RenewalService renewals;
     private final RenewalQueue queue;
     private final SiteCleanup cleanup;
+    private final StoreRecovery recovery;
     private final WorkerPools workers;
     private final Clock clock;
     private final String marker;
     private final CompletableFuture<Boolean> sitesKnown;
     private final Set<String> unread = ConcurrentHashMap.newKeySet();
+    private boolean justRecovered;
 
     public ClusterSync(
             Records records,
@@ -45,9 +51,12 @@ public final class ClusterSync {
             AddedSiteRepository addedSites,
             CertificateCache cache,
             CertificateRepository certificates,
+            InstalledCertificates installed,
+            DenialLog denials,
             RenewalService renewals,
             RenewalQueue queue,
             SiteCleanup cleanup,
+            StoreRecovery recovery,
             WorkerPools workers,
             Clock clock) {
         this.records = records;
@@ -56,9 +65,12 @@ public final class ClusterSync {
         this.addedSites = addedSites;
         this.cache = cache;
         this.certificates = certificates;
+        this.installed = installed;
+        this.denials = denials;
         this.renewals = renewals;
         this.queue = queue;
         this.cleanup = cleanup;
+        this.recovery = recovery;
         this.workers = workers;
         this.clock = clock;
         this.marker = folder + "sites-planned";
@@ -77,19 +89,43 @@ public final class ClusterSync {
                 unread.remove(subject);
                 apply(ChangeFeed.Kind.CERTIFICATE, subject);
             }
-            changes.poll(this::apply, this::reloadAll);
+            boolean restoreAgain = justRecovered;
+            justRecovered = false;
+            changes.poll(this::apply, this::recover, this::reloadAll);
+            if (restoreAgain) {
+                // The deleting may still have been going on.
+                recovery.restore();
+            }
         } finally {
             sitesKnown.complete(true);
         }
     }
 
+    /** One read, unless the store has been lost. */
+    public void recoverIfLost() {
+        if (!changes.isIntact()) {
+            catchUp();
+        }
+    }
+
+    private void recover() {
+        recovery.recover();
+        justRecovered = true;
+    }
+
     private void apply(ChangeFeed.Kind kind, String subject) {
+        if (kind == ChangeFeed.Kind.INSTALLED || kind == ChangeFeed.Kind.UNINSTALLED) {
+            installed.refresh(subject);
+            return;
+        }
         if (kind == ChangeFeed.Kind.FORGOTTEN) {
             forget(subject);
             return;
         }
         String segment = StoreKeys.segment(subject);
-        if (kind != ChangeFeed.Kind.CERTIFICATE) {
+        if (kind == ChangeFeed.Kind.CERTIFICATE) {
+            cache.replacedElsewhere(subject);
+        } else {
             addedSites.refresh(segment);
         }
         ManagedSite known = sites.bySegment(segment);
@@ -109,6 +145,7 @@ public final class ClusterSync {
                 && entry.site().config().names().contains(name)) {
             cleanup.dropFromMemory(entry.site().subject());
         }
+        denials.denied(name);
         cache.forgetApproval(name);
     }
 
@@ -135,7 +172,9 @@ public final class ClusterSync {
     private void reloadAll() {
         boolean starting = !sitesKnown.isDone();
         addedSites.refreshAll();
+        installed.refreshAll();
         sitesKnown.complete(true);
+        recovery.prepare();
         if (!starting) {
             cache.forgetApprovalsUnderWildcards(subject -> true);
             cache.all().map(CertificateCache.Entry::site).forEach(this::reload);

@@ -7,16 +7,25 @@ import dev.greenlock.internal.lifecycle.certificate.CertificateCache;
 import dev.greenlock.internal.lifecycle.certificate.CertificateRepository;
 import dev.greenlock.internal.lifecycle.certificate.ExpiryMonitor;
 import dev.greenlock.internal.lifecycle.certificate.RenewalPolicy;
+import dev.greenlock.internal.lifecycle.certificate.SiteFinder;
 import dev.greenlock.internal.lifecycle.model.AttemptFailedException;
 import dev.greenlock.internal.lifecycle.model.Lifetime;
 import dev.greenlock.internal.lifecycle.model.ManagedSite;
+import dev.greenlock.internal.lifecycle.model.OrderFailure;
 import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.lifecycle.model.Times;
 import dev.greenlock.internal.lifecycle.order.OrderRepository;
 import dev.greenlock.internal.lifecycle.order.RetryTracker;
 import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
+import dev.greenlock.internal.lifecycle.status.SiteState;
+import dev.greenlock.internal.lifecycle.status.SiteStateRepository;
+import dev.greenlock.internal.store.record.StoreException;
+import dev.greenlock.internal.store.record.StoreKeys;
 import java.time.Clock;
+import java.time.Duration;
 import java.time.Instant;
+import java.util.Comparator;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -28,10 +37,13 @@ public final class RenewalPlanner {
     private final AriCache ariCache;
     private final RetryTracker retries;
     private final OrderRepository orders;
+    private final SiteStateRepository states;
     private final CertificateRepository certificates;
+    private final SiteFinder finder;
     private final CertificateCache cache;
     private final ExpiryMonitor expiries;
     private final SiteCleanup cleanup;
+    private final Duration leaveAfter;
     private final WorkerPools workers;
     private final Clock clock;
 
@@ -41,10 +53,13 @@ public final class RenewalPlanner {
             AriCache ariCache,
             RetryTracker retries,
             OrderRepository orders,
+            SiteStateRepository states,
             CertificateRepository certificates,
+            SiteFinder finder,
             CertificateCache cache,
             ExpiryMonitor expiries,
             SiteCleanup cleanup,
+            Duration leaveAfter,
             WorkerPools workers,
             Clock clock) {
         this.queue = queue;
@@ -52,15 +67,18 @@ public final class RenewalPlanner {
         this.ariCache = ariCache;
         this.retries = retries;
         this.orders = orders;
+        this.states = states;
         this.certificates = certificates;
+        this.finder = finder;
         this.cache = cache;
         this.expiries = expiries;
         this.cleanup = cleanup;
+        this.leaveAfter = leaveAfter;
         this.workers = workers;
         this.clock = clock;
     }
 
-    /** Completes with true, and nothing planned, if the certificate is due. One that is due waits for no advice. */
+    /** Completes with true, and nothing planned, if the certificate or a name that it lacks is due. One that is due waits for no advice. */
     CompletableFuture<Boolean> planUnlessDue(ManagedSite site, StoredCertificate current) {
         AriCache.Advice kept = ariCache.cached(current);
         Instant now = clock.instant();
@@ -78,10 +96,52 @@ public final class RenewalPlanner {
         if (!renewAt.isAfter(clock.instant())) {
             return true;
         }
-        retries.release(site.subject());
+        List<String> stillListed = current.omitted().stream()
+                .filter(site.config().names()::contains)
+                .toList();
+        if (!stillListed.equals(current.omitted())) {
+            certificates.update(site, current.serial(), stored -> stored.omitting(stillListed));
+            certificates.refresh(site);
+        }
+        SiteState state = states.update(
+                site,
+                current,
+                each -> isGone(each) ? each : each.withFailure(null).withPresence(SiteState.Presence.PRESENT));
+        Instant now = clock.instant();
+        Instant nameCheck = state.checksOfUncovered(current, now)
+                .min(Comparator.naturalOrder())
+                .orElse(Instant.MAX);
         expiries.forget(site.subject());
-        queue.plan(site, Times.min(renewAt, advice.askAt()));
+        if (!nameCheck.isAfter(now)) {
+            return true;
+        }
+        retries.release(site.subject());
+        queue.plan(site, Times.min(nameCheck, Times.min(renewAt, advice.askAt())));
         return false;
+    }
+
+    /** A check can outlast its site. */
+    private boolean isGone(SiteState state) {
+        return state.removedAt() != null
+                && finder.current(StoreKeys.segment(state.site().subject())) == null;
+    }
+
+    /** Whether it is time to look at a name that the site's certificate lacks. */
+    boolean isNameDue(ManagedSite site, StoredCertificate current) {
+        SiteState state = states.read(site);
+        Instant now = clock.instant();
+        return state != null
+                && state.withCertificate(current)
+                        .checksOfUncovered(current, now)
+                        .anyMatch(time -> !time.isAfter(now));
+    }
+
+    /** A time worked out before the clock went back can reach the queue after it has been planned anew. */
+    void planAgainIfClockWentBack(ManagedSite site, Instant began) {
+        Instant now = clock.instant();
+        if (Times.isAhead(began, now)) {
+            queue.plan(site, now);
+        }
     }
 
     /** The check itself failed, as when the store is down. */
@@ -96,7 +156,7 @@ public final class RenewalPlanner {
     CompletableFuture<?> afterRenewal(
             ManagedSite asked, @Nullable StoredCertificate before, ManagedSite approved, StoredCertificate after) {
         boolean sameSubject = approved.subject().equals(asked.subject());
-        if (before != null && !sameSubject) {
+        if (!sameSubject) {
             afterDenial(asked, before);
         } else if (before != null
                 && !approved.config().store().equals(asked.config().store())) {
@@ -124,29 +184,94 @@ public final class RenewalPlanner {
     void afterDenial(ManagedSite site, @Nullable StoredCertificate certificate) {
         orders.forgetIfPlacedFor(site);
         if (certificate == null) {
+            cleanup.markRemovedIfKnown(site);
             return;
         }
         Instant now = clock.instant();
         Instant end = Lifetime.of(certificate, now).end();
         if (end.isAfter(now) && !certificate.revoked()) {
-            expiries.lapsing(site.subject());
+            expiries.forget(site.subject());
+            states.update(site, certificate, state -> state.asRemoved(now));
             queue.plan(site, end);
         } else {
             cleanup.delete(site, certificate);
         }
     }
 
-    /** An on-demand name that has no certificate, and none on its way, is tried again when it is visited again. */
-    void afterFailure(ManagedSite site, @Nullable StoredCertificate current, AttemptFailedException failure) {
-        boolean awaitsVisit = site.isOnDemand() && current == null && !orders.pruneAndHasOpen(site, null);
-        if (current != null) {
+    /** An on-demand name that is not announced, and has no certificate and none on its way, waits for its next visit. */
+    void afterFailure(
+            ManagedSite site, @Nullable StoredCertificate current, Instant began, AttemptFailedException failure) {
+        Instant now = clock.instant();
+        boolean deferred = retries.deferral(site) != null;
+        boolean due = current == null || isDue(site, current);
+        SiteState state = null;
+        try {
+            state = noteFailure(site, current, began, failure, due, deferred);
+        } catch (StoreException e) {
+            // The store may be what has failed, and the next attempt matters more than the status.
+        }
+        if (state != null && state.presence() == SiteState.Presence.MOVED_AWAY) {
+            expiries.forget(site.subject());
+        } else if (current != null && due) {
             expiries.renewalFailed(site, current.info());
         }
+        boolean awaitsVisit = site.isOnDemand()
+                && current == null
+                && (state == null || !state.announced())
+                && !orders.pruneAndHasOpen(site, null);
         if (!awaitsVisit) {
-            queue.plan(site, failure.retryAt());
+            SiteState.Failure noted = state == null || current != null ? null : state.failure();
+            Instant next = Times.min(
+                    noted == null ? failure.retryAt() : Times.max(failure.retryAt(), noted.retryAt()),
+                    state == null ? Instant.MAX : state.nextCheck(began, now).orElse(Instant.MAX));
+            // A name that fails must not make its site miss the renewal.
+            queue.plan(site, due || current == null ? next : Times.min(next, policy.renewAt(site, current)));
         }
-        if ((awaitsVisit || site.isConfigured()) && retries.deferral(site) == null) {
+        if ((awaitsVisit || site.isConfigured()) && !deferred && failure.getCause() != null) {
             cleanup.planAfterFailure(site, failure.retryAt());
         }
+    }
+
+    private boolean isDue(ManagedSite site, StoredCertificate current) {
+        try {
+            return policy.isDue(site, current);
+        } catch (StoreException e) {
+            return !policy.renewAt(site, current, null).isAfter(clock.instant());
+        }
+    }
+
+    private @Nullable SiteState noteFailure(
+            ManagedSite site,
+            @Nullable StoredCertificate current,
+            Instant began,
+            AttemptFailedException failure,
+            boolean due,
+            boolean deferred) {
+        SiteState known = states.read(site);
+        Instant removedAt = known == null ? null : known.removedAt();
+        if (!due
+                || (known == null && current == null && site.isOnDemand() && deferred)
+                || (removedAt != null && (current != null || !removedAt.isBefore(began)))) {
+            return known;
+        }
+        Instant now = clock.instant();
+        return states.update(site, current, state -> {
+            SiteState.Failure last = state.failure();
+            boolean rateLimited = failure.getCause() == null
+                    ? last != null && last.rateLimited()
+                    : failure.getCause() instanceof OrderFailure cause && cause.isRateLimited();
+            boolean away = current != null
+                    && !site.isConfigured()
+                    && state.isAwayFor(
+                            Times.min(
+                                    leaveAfter,
+                                    Lifetime.of(current, now).length().dividedBy(8)),
+                            now);
+            boolean byName = state.nextCheck(began, now).isPresent();
+            var noted = new SiteState.Failure(
+                    last == null || byName ? now : Times.min(last.since(), now), failure.retryAt(), rateLimited);
+            return state.withFailure(state.announced() && current == null && !byName ? noted.backedOff(now) : noted)
+                    .withPresence(away ? SiteState.Presence.MOVED_AWAY : SiteState.Presence.PRESENT);
+        });
     }
 }

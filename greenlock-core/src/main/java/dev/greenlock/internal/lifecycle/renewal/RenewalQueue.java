@@ -7,15 +7,15 @@ import dev.greenlock.internal.store.record.Records;
 import dev.greenlock.internal.store.record.StoreKeys;
 import dev.greenlock.internal.store.record.Stored;
 import java.time.Clock;
+import java.time.Duration;
 import java.time.Instant;
-import java.time.ZoneOffset;
-import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeParseException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,13 +31,13 @@ public final class RenewalQueue {
     private static final char CHECK = '_';
     private static final char CLEANUP = '-';
 
-    private static final DateTimeFormatter TIME =
-            DateTimeFormatter.ofPattern("uuuuMMdd/HH/mmss").withZone(ZoneOffset.UTC);
     private static final int TIME_LENGTH = "20260101/00/0000".length();
 
     private final Records records;
     private final Clock clock;
     private final String folder;
+    private final String clockKey;
+    private volatile Instant notedAt = Instant.MIN;
     private final Map<String, Instant> inMemory = new ConcurrentHashMap<>();
     private volatile Consumer<Instant> alarm = time -> {};
 
@@ -45,6 +45,7 @@ public final class RenewalQueue {
         this.records = records;
         this.clock = clock;
         this.folder = folder + "due/";
+        this.clockKey = folder + "clock";
     }
 
     void onPlanned(Consumer<Instant> alarm) {
@@ -58,14 +59,57 @@ public final class RenewalQueue {
             if (site.isConfigured()) {
                 inMemory.merge(site.subject(), time, Times::min);
             } else {
-                records.replace(
-                        key(time, CHECK, site.subject()),
-                        null,
-                        Fields.builder().put("subject", site.subject()).build());
+                noteClock();
+                add(site.subject(), time);
             }
         } finally {
             alarm.accept(time);
         }
+    }
+
+    private void add(String subject, Instant time) {
+        records.replace(
+                key(time, CHECK, subject),
+                null,
+                Fields.builder()
+                        .put("subject", subject)
+                        .put("planned", clock.instant())
+                        .build());
+    }
+
+    /** Leaves a trace of how far the clock has got, so that any instance can later tell that it has gone back. */
+    private void noteClock() {
+        Instant now = clock.instant();
+        if (notedAt.plus(Duration.ofMinutes(10)).isBefore(now) || notedAt.isAfter(now)) {
+            notedAt = now;
+            records.update(
+                    clockKey,
+                    fields -> fields.instant("latest"),
+                    latest -> Fields.builder()
+                            .put("latest", latest == null ? now : Times.max(latest, now))
+                            .build());
+        }
+    }
+
+    /** Whether some instance has planned under a clock that was ahead of ours. */
+    boolean wasPlannedAhead() {
+        Stored<Instant> latest = records.read(clockKey, fields -> fields.instant("latest"));
+        return latest != null && Times.isAhead(latest.value(), clock.instant());
+    }
+
+    /** Reads every entry, and brings those forward that were planned under a clock that was ahead. */
+    void replanWhatIsAhead() {
+        Instant now = clock.instant();
+        records.listAll(folder).forEach(key -> {
+            Stored<Fields> entry = records.read(key, Function.identity());
+            Instant planned = entry == null ? null : entry.value().findInstant("planned");
+            if (entry != null && planned != null && Times.isAhead(planned, clock.instant())) {
+                add(entry.value().get("subject"), nextSecond(now));
+                records.replace(key, entry, null);
+            }
+        });
+        records.put(clockKey, Fields.builder().put("latest", now).build());
+        alarm.accept(nextSecond(now));
     }
 
     /** Takes back the check that was planned for this time, if there is one. */
@@ -111,7 +155,7 @@ public final class RenewalQueue {
     }
 
     private String key(Instant time, char kind, String subject) {
-        return folder + TIME.format(time) + kind + StoreKeys.segment(subject);
+        return folder + Times.SORTABLE.format(time) + kind + StoreKeys.segment(subject);
     }
 
     /** Takes the subjects that are due off the plan in memory, and sets the alarm for the rest. */
@@ -162,7 +206,7 @@ public final class RenewalQueue {
                     ? null
                     : new Entry(
                             key,
-                            TIME.parse(rest.substring(0, TIME_LENGTH), Instant::from),
+                            Times.SORTABLE.parse(rest.substring(0, TIME_LENGTH), Instant::from),
                             rest.substring(TIME_LENGTH + 1),
                             rest.charAt(TIME_LENGTH) == CLEANUP);
         } catch (DateTimeParseException e) {

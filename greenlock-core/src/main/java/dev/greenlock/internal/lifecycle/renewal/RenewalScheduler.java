@@ -23,6 +23,8 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,6 +33,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class RenewalScheduler {
 
+    private static final Log log = LogFactory.getLog("dev.greenlock");
     private static final int AT_ONCE = 32;
     private static final Duration AFTER_FAILURE = Duration.ofSeconds(5);
     private static final Duration USUAL_SIGNING = Duration.ofSeconds(15);
@@ -44,6 +47,7 @@ public final class RenewalScheduler {
     private final RenewalService renewals;
     private final SiteCleanup cleanup;
     private final ClusterSync cluster;
+    private final Housekeeping housekeeping;
     private final WorkerPools workers;
     private final EventReporter reporter;
     private final Clock clock;
@@ -54,6 +58,7 @@ public final class RenewalScheduler {
 
     private final AtomicBoolean queued = new AtomicBoolean();
     private final AtomicBoolean syncCluster = new AtomicBoolean();
+    private final AtomicBoolean wentBack = new AtomicBoolean();
     private volatile boolean started;
     private volatile boolean backlog;
     private @Nullable CompletableFuture<Boolean> alarm;
@@ -72,6 +77,7 @@ public final class RenewalScheduler {
             RenewalService renewals,
             SiteCleanup cleanup,
             ClusterSync cluster,
+            Housekeeping housekeeping,
             WorkerPools workers,
             EventReporter reporter,
             Clock clock) {
@@ -83,6 +89,7 @@ public final class RenewalScheduler {
         this.renewals = renewals;
         this.cleanup = cleanup;
         this.cluster = cluster;
+        this.housekeeping = housekeeping;
         this.workers = workers;
         this.reporter = reporter;
         this.clock = clock;
@@ -91,7 +98,18 @@ public final class RenewalScheduler {
 
     public void start() {
         started = true;
+        new ClockWatch(workers, clock, this::clockWasSet).start();
         tick();
+    }
+
+    /** The alarm counts real time, and was set by the old clock. */
+    private void clockWasSet(Duration by) {
+        if (by.isNegative()) {
+            log.warn("The clock has gone back by " + by.abs().toSeconds()
+                    + " s. What was planned while it was ahead is planned again.");
+            wentBack.set(true);
+        }
+        runSoon();
     }
 
     /** The regular check. Returns at once. */
@@ -122,15 +140,23 @@ public final class RenewalScheduler {
 
     private void run() {
         queued.set(false);
-        checkConfigured();
+        boolean replan = wentBack.getAndSet(false);
+        checkConfigured(replan);
         boolean catchUp = syncCluster.getAndSet(false);
         try {
             if (catchUp) {
                 cluster.catchUp();
                 orders.forEach(this::planCollection);
             }
+            if (replan) {
+                workers.run(workers.checks, queue::replanWhatIsAhead);
+            }
             certificates.retryUnsaved().forEach(renewals::check);
             checkStored();
+            if (catchUp) {
+                // Last, so that its failure holds no renewal up.
+                housekeeping.run();
+            }
             lastFailure = null;
         } catch (RuntimeException e) {
             syncCluster.compareAndSet(false, catchUp);
@@ -153,18 +179,20 @@ public final class RenewalScheduler {
     private void planCollection(StoredOrder order) {
         ManagedSite known = sites.bySegment(StoreKeys.segment(order.site().subject()));
         if (known != null || order.site().isOnDemand()) {
-            queue.plan(
-                    known != null ? known : order.site(),
-                    Times.min(
-                            Times.max(order.finalizedAt().plus(USUAL_SIGNING), order.pollAt()),
-                            order.order().expires()));
+            Instant now = clock.instant();
+            Instant time = Times.min(
+                    Times.max(order.finalizedAt().plus(USUAL_SIGNING), order.pollAt()),
+                    order.order().expires());
+            queue.plan(known != null ? known : order.site(), Times.isAhead(order.finalizedAt(), now) ? now : time);
         }
     }
 
-    private void checkConfigured() {
+    private void checkConfigured(boolean clockWentBack) {
         Instant now = clock.instant();
         // On the first run, and when the clock has gone back, the plan in memory is of no use.
-        boolean all = lastRun.equals(Instant.MIN) || now.plusSeconds(60).isBefore(lastRun);
+        boolean all = clockWentBack
+                || lastRun.equals(Instant.MIN)
+                || now.plusSeconds(60).isBefore(lastRun);
         lastRun = now;
         List<String> due = queue.takeDueConfigured();
         for (String subject :

@@ -14,6 +14,8 @@ import dev.greenlock.internal.lifecycle.order.OrderRepository;
 import dev.greenlock.internal.lifecycle.order.RetryTracker;
 import dev.greenlock.internal.lifecycle.runtime.Futures;
 import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
+import java.time.Clock;
+import java.time.Instant;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
@@ -37,6 +39,7 @@ public final class RenewalService {
     private final RetryTracker retries;
     private final RenewalPlanner planner;
     private final WorkerPools workers;
+    private final Clock clock;
 
     public RenewalService(
             CertificateRepository certificates,
@@ -47,7 +50,8 @@ public final class RenewalService {
             OrderRepository orders,
             RetryTracker retries,
             RenewalPlanner planner,
-            WorkerPools workers) {
+            WorkerPools workers,
+            Clock clock) {
         this.certificates = certificates;
         this.cache = cache;
         this.policy = policy;
@@ -57,11 +61,17 @@ public final class RenewalService {
         this.retries = retries;
         this.planner = planner;
         this.workers = workers;
+        this.clock = clock;
     }
 
     /** Completes once the next check is planned, and fails only if that could not be done. */
     public CompletableFuture<?> check(ManagedSite site) {
         return check(site, Trigger.SCHEDULE, workers.checks);
+    }
+
+    /** As {@link #check}, for a certificate in memory that a visitor has found due. */
+    public void checkVisited(ManagedSite site) {
+        check(site, Trigger.DUE_VISIT, workers.checks);
     }
 
     /** As {@link #check}, for a site that a visitor has just loaded. Skipped under a flood. */
@@ -70,7 +80,10 @@ public final class RenewalService {
     }
 
     private CompletableFuture<?> check(ManagedSite site, Trigger trigger, ExecutorService pool) {
-        return workers.call(pool, () -> renewIfDue(site, trigger)).thenCompose(planned -> planned);
+        Instant began = clock.instant();
+        return workers.call(pool, () -> renewIfDue(site, trigger))
+                .thenCompose(planned -> planned)
+                .thenRun(() -> planner.planAgainIfClockWentBack(site, began));
     }
 
     private CompletableFuture<?> renewIfDue(ManagedSite site, Trigger trigger) {
@@ -115,6 +128,7 @@ public final class RenewalService {
 
     /** Obtains a certificate in place of {@code current}, whether or not that is due. */
     public Renewal obtain(ManagedSite site, @Nullable StoredCertificate current, Trigger trigger) {
+        Instant began = clock.instant();
         CompletableFuture<Optional<ManagedSite>> approved = approval.confirm(site, current, trigger);
         CompletableFuture<Optional<StoredCertificate>> result = approved.thenCompose(answer -> {
                     if (answer.isEmpty()) {
@@ -132,7 +146,8 @@ public final class RenewalService {
         CompletableFuture<?> planned = result.handle((certificate, error) ->
                         workers.<CompletableFuture<?>>call(workers.checks, () -> {
                             if (error != null) {
-                                planner.afterFailure(site, current, (AttemptFailedException) Futures.unwrap(error));
+                                planner.afterFailure(
+                                        site, current, began, (AttemptFailedException) Futures.unwrap(error));
                             } else if (certificate.isPresent()) {
                                 return planner.afterRenewal(
                                         site, current, approved.join().orElseThrow(), certificate.get());
@@ -142,7 +157,8 @@ public final class RenewalService {
                             return completedFuture(true);
                         }))
                 .thenCompose(planning -> planning)
-                .thenCompose(planning -> planning);
+                .thenCompose(planning -> planning)
+                .thenRun(() -> planner.planAgainIfClockWentBack(site, began));
         return new Renewal(result, planned);
     }
 
@@ -152,8 +168,9 @@ public final class RenewalService {
         return workers.call(
                         workers.checks,
                         () -> Optional.ofNullable(certificates.refresh(approved))
-                                .filter(stored ->
-                                        policy.isUpToDate(approved, stored) && !hasOpenOrder(approved, stored)))
+                                .filter(stored -> policy.isUpToDate(approved, stored)
+                                        && !hasOpenOrder(approved, stored)
+                                        && !planner.isNameDue(approved, stored)))
                 .thenCompose(good -> good.isPresent() ? completedFuture(good) : order(approved, judged, trigger));
     }
 
@@ -162,6 +179,10 @@ public final class RenewalService {
         return coordinator
                 .request(new OrderCoordinator.Request(site, current, trigger))
                 .thenApply(certificate -> {
+                    if (current == null && site.isOnDemand() && certificate.approvedName() == null) {
+                        // Removed while its first order ran.
+                        return Optional.empty();
+                    }
                     cache.rememberApproval(site);
                     return Optional.of(certificate);
                 });

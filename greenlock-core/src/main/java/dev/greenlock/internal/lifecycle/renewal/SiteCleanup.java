@@ -12,6 +12,8 @@ import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.lifecycle.order.OrderRepository;
 import dev.greenlock.internal.lifecycle.order.RetryState;
 import dev.greenlock.internal.lifecycle.order.RetryTracker;
+import dev.greenlock.internal.lifecycle.status.SiteState;
+import dev.greenlock.internal.lifecycle.status.SiteStateRepository;
 import dev.greenlock.internal.store.record.StoreKeys;
 import java.time.Clock;
 import java.time.Duration;
@@ -38,6 +40,7 @@ public final class SiteCleanup {
     private final RenewalPolicy policy;
     private final RetryTracker retries;
     private final OrderRepository orders;
+    private final SiteStateRepository states;
     private final AriCache ariCache;
     private final List<CertificateAuthority> authorities;
     private final RenewalQueue queue;
@@ -50,6 +53,7 @@ public final class SiteCleanup {
             RenewalPolicy policy,
             RetryTracker retries,
             OrderRepository orders,
+            SiteStateRepository states,
             AriCache ariCache,
             List<CertificateAuthority> authorities,
             RenewalQueue queue,
@@ -60,6 +64,7 @@ public final class SiteCleanup {
         this.policy = policy;
         this.retries = retries;
         this.orders = orders;
+        this.states = states;
         this.ariCache = ariCache;
         this.authorities = authorities;
         this.queue = queue;
@@ -80,6 +85,7 @@ public final class SiteCleanup {
             certificates.update(site, stored.serial(), current -> current.asRemoved());
         }
         dropFromMemory(site.subject());
+        markRemoved(site, stored);
         if (stored != null) {
             // Any other check is due within days, and finds no site.
             queue.cancel(site.subject(), policy.renewAt(site, stored));
@@ -92,10 +98,24 @@ public final class SiteCleanup {
                         Stream.ofNullable(stored).map(StoredCertificate::names)));
     }
 
+    void markRemovedIfKnown(ManagedSite site) {
+        if (states.read(site) != null) {
+            markRemoved(site, null);
+        }
+    }
+
+    /** Its owner may well ask what has become of it. */
+    private void markRemoved(ManagedSite site, @Nullable StoredCertificate stored) {
+        Instant now = clock.instant();
+        states.update(site, stored, state -> state.asRemoved(now));
+        queue.planCleanup(site.subject(), site.config().names(), now.plus(KEEP_FAILURES));
+    }
+
     /** For a site that the approver has denied, once its certificate is of no more use. */
     void delete(ManagedSite site, StoredCertificate certificate) {
         dropFromMemory(site.subject());
         forget(site.subject(), Stream.of(certificate.names()));
+        states.delete(site.subject());
         certificates.update(site, certificate.serial(), stored -> null);
     }
 
@@ -134,6 +154,12 @@ public final class SiteCleanup {
         }
         String subject = queue.subjectOf(entry);
         if (subject != null) {
+            SiteState last = states.read(entry.segment());
+            Instant removedAt = last == null ? null : last.removedAt();
+            if (last != null
+                    && (removedAt == null || removedAt.plus(KEEP_FAILURES).isBefore(clock.instant()))) {
+                states.delete(subject);
+            }
             forget(
                     subject,
                     entry.cleanup()

@@ -6,12 +6,14 @@ import dev.greenlock.internal.store.record.Records;
 import dev.greenlock.internal.store.record.StoreException;
 import dev.greenlock.internal.store.record.Stored;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +29,22 @@ public final class ChangeFeed {
         SITE,
         REMOVED,
         /** A name, not a subject, that is to be put to the approver again. The constants' names are stored. */
-        FORGOTTEN
+        FORGOTTEN,
+        /** A name that has a new certificate of its owner's. */
+        INSTALLED,
+        UNINSTALLED
+    }
+
+    public record Change(Kind kind, String subject) {
+
+        boolean isRemoval() {
+            return kind == Kind.REMOVED || kind == Kind.UNINSTALLED;
+        }
+
+        boolean undoes(Change removal) {
+            return subject.equals(removal.subject)
+                    && kind == (removal.kind == Kind.REMOVED ? Kind.SITE : Kind.INSTALLED);
+        }
     }
 
     private static final int KEPT = 512;
@@ -62,7 +79,10 @@ public final class ChangeFeed {
     /** The places of our own entries that no poll has passed yet. To act on them would race the work behind them. */
     private final Set<String> own = new HashSet<>();
 
-    private @Nullable Log seen;
+    private volatile @Nullable Log seen;
+
+    /** What this instance has lately taken out, in case the store is lost before the others have heard. */
+    private final Deque<Change> removals = new ConcurrentLinkedDeque<>();
 
     public ChangeFeed(Records records, String folder, EventReporter reporter) {
         this.records = records;
@@ -72,6 +92,11 @@ public final class ChangeFeed {
 
     /** Never fails: what cannot be sent now goes with the next {@link #flush()}. */
     public void announce(Kind kind, String subject) {
+        Change change = new Change(kind, subject);
+        removals.removeIf(change::undoes);
+        if (change.isRemoval() && removals.add(change) && removals.size() > KEPT) {
+            removals.poll();
+        }
         unsent.add(kind + "=" + subject);
         flush();
     }
@@ -118,26 +143,85 @@ public final class ChangeFeed {
     /**
      * Passes on what other instances changed since the last call. Called by one thread at a time.
      *
+     * @param lost runs first if the record has been deleted since the last call, and so most likely the whole store
      * @param everything runs instead on the first call, and when more has changed than the record keeps
      */
-    public void poll(BiConsumer<Kind, String> changed, Runnable everything) {
-        Stored<Log> stored = records.read(key, Log::parse);
-        Log log = stored == null ? Log.NONE : stored.value();
+    public void poll(BiConsumer<Kind, String> changed, Runnable lost, Runnable everything) {
+        Log log = readOrCreate();
         Log last = seen;
+        if (isLost(last, log)) {
+            lost.run();
+        }
         boolean continues =
                 last != null && (last.equals(Log.NONE) || last.epoch().equals(log.epoch()));
         long missed = last == null ? 0 : log.count() - last.count();
         if (!continues || missed < 0 || missed > log.latest().size()) {
             forgetOwn();
+            // Any of them may have been undone.
+            removals.clear();
             everything.run();
         } else {
             for (int back = (int) missed - 1; back >= 0; back--) {
                 if (!takeOwn(log.place(back))) {
-                    pass(log.latest().get(log.latest().size() - 1 - back), changed);
+                    pass(log.latest().get(log.latest().size() - 1 - back), (kind, subject) -> {
+                        removals.removeIf(new Change(kind, subject)::undoes);
+                        changed.accept(kind, subject);
+                    });
                 }
             }
         }
         seen = log;
+    }
+
+    /** False from when the store is lost until the next poll has dealt with that. */
+    public boolean isIntact() {
+        Log last = seen;
+        return last == null || !isLost(last, read());
+    }
+
+    private static boolean isLost(@Nullable Log last, Log now) {
+        return last != null && !last.equals(Log.NONE) && !last.epoch().equals(now.epoch());
+    }
+
+    private Log read() {
+        Stored<Log> stored = records.read(key, Log::parse);
+        return stored == null ? Log.NONE : stored.value();
+    }
+
+    /** The record is made before there is any change, since its absence is how a lost store is noticed. */
+    private Log readOrCreate() {
+        Log log = read();
+        if (log.equals(Log.NONE)) {
+            try {
+                records.replace(key, null, append(null, List.of()).toFields());
+                return read();
+            } catch (StoreException readOnly) {
+                // What is stored can be served all the same.
+            }
+        }
+        return log;
+    }
+
+    /** The subjects whose last entry in the record, of those of the two kinds, is a removal. */
+    public Set<String> removed(Kind removal, Kind addition) {
+        Set<String> removed = new HashSet<>();
+        for (String entry : read().latest()) {
+            pass(entry, (kind, subject) -> {
+                if (kind == removal) {
+                    removed.add(subject);
+                } else if (kind == addition) {
+                    removed.remove(subject);
+                }
+            });
+        }
+        return removed;
+    }
+
+    /** Takes the removals that this instance has announced lately. */
+    public List<Change> takeOwnRemovals() {
+        List<Change> taken = List.copyOf(removals);
+        removals.removeAll(taken);
+        return taken;
     }
 
     private void pass(String entry, BiConsumer<Kind, String> changed) {

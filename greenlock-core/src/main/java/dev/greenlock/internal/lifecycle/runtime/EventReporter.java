@@ -75,7 +75,7 @@ public final class EventReporter implements AutoCloseable {
         if (cause instanceof AttemptFailedException reported) {
             return reported;
         }
-        AttemptFailedException failure = new AttemptFailedException(name, Futures.reason(cause), retryAt);
+        AttemptFailedException failure = new AttemptFailedException(name, Futures.reason(cause), retryAt, cause);
         report(name, failure, cause, retryAt, stranger);
         return failure;
     }
@@ -138,7 +138,7 @@ public final class EventReporter implements AutoCloseable {
         return delivery.getQueue().size() < QUEUE_FOR_VISITORS;
     }
 
-    private void publish(GreenlockEvent event) {
+    public void publish(GreenlockEvent event) {
         try {
             delivery.execute(() -> {
                 try {

@@ -5,30 +5,36 @@ import dev.greenlock.KeyType;
 import dev.greenlock.Site;
 import dev.greenlock.SiteStatus.Origin;
 import dev.greenlock.internal.lifecycle.model.ManagedSite;
+import dev.greenlock.internal.lifecycle.runtime.ChangeFeed;
 import dev.greenlock.internal.lifecycle.runtime.EventReporter;
 import dev.greenlock.internal.store.record.Fields;
 import dev.greenlock.internal.store.record.RecordLockedException;
 import dev.greenlock.internal.store.record.Records;
 import dev.greenlock.internal.store.record.StoreKeys;
 import dev.greenlock.internal.store.record.Stored;
-import java.util.List;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
 import java.util.stream.Collectors;
 
 /** Keeps the added sites in the store, and {@link SiteRegistry} in step with it. */
 public final class AddedSiteRepository {
 
     private static final String FOLDER = "sites/";
-    private static final int PAGE = 1000;
 
     private final Records records;
     private final SiteRegistry sites;
     private final SiteRules rules;
+    private final ChangeFeed changes;
     private final EventReporter reporter;
+    private final Map<String, Site> given = new HashMap<>();
 
-    public AddedSiteRepository(Records records, SiteRegistry sites, SiteRules rules, EventReporter reporter) {
+    public AddedSiteRepository(
+            Records records, SiteRegistry sites, SiteRules rules, ChangeFeed changes, EventReporter reporter) {
         this.records = records;
         this.sites = sites;
         this.rules = rules;
+        this.changes = changes;
         this.reporter = reporter;
     }
 
@@ -38,6 +44,7 @@ public final class AddedSiteRepository {
         sites.checkFree(site);
         String segment = StoreKeys.segment(site.subject());
         records.put(FOLDER + segment, toFields(config));
+        given.put(segment, config);
         sites.setAdded(segment, site);
         return site;
     }
@@ -45,31 +52,45 @@ public final class AddedSiteRepository {
     public synchronized void remove(String subject) {
         String segment = StoreKeys.segment(subject);
         records.delete(FOLDER + segment);
-        refresh(segment);
+        given.remove(segment);
+        sites.setAdded(segment, null);
     }
 
     /** Reads one site again, since another instance may have added, changed or removed it. */
-    public synchronized void refresh(String segment) {
+    public void refresh(String segment) {
+        refresh(segment, false);
+    }
+
+    private synchronized void refresh(String segment, boolean restored) {
         Stored<Site> stored = records.read(FOLDER + segment, AddedSiteRepository::parse);
+        if (stored == null && given.containsKey(segment) && !restored && !changes.isIntact()) {
+            // Not removed: the whole store is gone, and is about to be written back.
+            return;
+        }
+        given.compute(segment, (same, earlier) -> stored == null ? null : stored.value());
         ManagedSite site = stored == null ? null : rules.complete(stored.value(), Origin.ADDED, null);
         sites.setAdded(segment, site);
     }
 
+    /** To be called only once a lost store has been restored. */
     public void refreshAll() {
-        sites.added().forEach(known -> refresh(StoreKeys.segment(known.subject())));
-        String after = null;
-        List<String> page;
-        do {
-            page = records.list(FOLDER, after, PAGE);
-            for (String key : page) {
-                try {
-                    refresh(key.substring(FOLDER.length()));
-                } catch (RecordLockedException e) {
-                    reporter.failed(key, e.getMessage(), null);
-                }
-                after = key;
+        sites.added().forEach(known -> refresh(StoreKeys.segment(known.subject()), true));
+        records.listAll(FOLDER).forEach(key -> {
+            try {
+                refresh(key.substring(FOLDER.length()));
+            } catch (RecordLockedException e) {
+                reporter.failed(key, e.getMessage(), null);
             }
-        } while (page.size() == PAGE);
+        });
+    }
+
+    /** Writes back the sites that the store has lost, but for those with these subjects. */
+    public synchronized void restore(Set<String> removed) {
+        given.forEach((segment, config) -> {
+            if (!removed.contains(config.subject())) {
+                records.replace(FOLDER + segment, null, toFields(config));
+            }
+        });
     }
 
     private static Fields toFields(Site site) {

@@ -27,6 +27,7 @@ public final class ApprovalService {
     private final DomainApprover approver;
     private final SiteRegistry sites;
     private final SiteRules rules;
+    private final DenialLog denials;
     private final LifecycleSettings.OnDemand limits;
     private final WorkerPools workers;
     private final EventReporter reporter;
@@ -37,6 +38,7 @@ public final class ApprovalService {
             DomainApprover approver,
             SiteRegistry sites,
             SiteRules rules,
+            DenialLog denials,
             LifecycleSettings.OnDemand limits,
             WorkerPools workers,
             EventReporter reporter,
@@ -44,6 +46,7 @@ public final class ApprovalService {
         this.approver = approver;
         this.sites = sites;
         this.rules = rules;
+        this.denials = denials;
         this.limits = limits;
         this.workers = workers;
         this.reporter = reporter;
@@ -93,18 +96,20 @@ public final class ApprovalService {
                         ? "took longer than " + limits.approverTimeout().toMillis()
                                 + " ms. Make it faster, or raise greenlock.on-demand.approver-timeout."
                         : "failed with " + Printable.line(error.toString()) + ".";
-        return new GreenlockException("nothing was ordered, since the DomainApprover " + what, error);
+        return new ApproverFailedException(what, error);
     }
 
     private Optional<ManagedSite> decide(ApprovalRequest request, Approval approval) {
         String name = request.serverName();
         if (!approval.isAllowed()) {
             deniedAt.put(name, clock.millis());
+            denials.denied(name);
             reporter.countDenial();
             reporter.denied(name, request.current().isPresent());
             return Optional.empty();
         }
         deniedAt.invalidate(name);
+        denials.allowed(name);
         Site site = approval.site().orElseGet(() -> Site.of(name));
         if (!Names.covers(site.names(), name)) {
             throw new GreenlockException("the DomainApprover allowed the site " + site

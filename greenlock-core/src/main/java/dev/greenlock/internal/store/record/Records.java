@@ -11,11 +11,13 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Versioned, checksummed and optionally encrypted records in one store. Thread-safe. */
 public final class Records {
 
+    private static final int PAGE = 1000;
     private static final int MOST_TRIES = 1000;
 
     private final CertificateStore store;
@@ -83,6 +85,15 @@ public final class Records {
     /** Keys at any depth below the folder, which ends with '/', in order. */
     public List<String> list(String folder, @Nullable String after, int limit) {
         return store.list(folder, after, limit);
+    }
+
+    /** All such keys, read a page at a time as the stream is used. */
+    public Stream<String> listAll(String folder) {
+        return Stream.iterate(
+                        list(folder, null, PAGE),
+                        page -> !page.isEmpty(),
+                        page -> page.size() < PAGE ? List.of() : list(folder, page.get(PAGE - 1), PAGE))
+                .flatMap(List::stream);
     }
 
     /** The lease, or null if someone else has it. Never waits. */

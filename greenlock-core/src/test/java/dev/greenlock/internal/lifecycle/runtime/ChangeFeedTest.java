@@ -38,7 +38,10 @@ class ChangeFeedTest {
 
     private static List<String> poll(ChangeFeed feed) {
         List<String> heard = new ArrayList<>();
-        feed.poll((kind, subject) -> heard.add(kind + " " + subject), () -> heard.add("everything"));
+        feed.poll(
+                (kind, subject) -> heard.add(kind + " " + subject),
+                () -> heard.add("lost"),
+                () -> heard.add("everything"));
         return heard;
     }
 }

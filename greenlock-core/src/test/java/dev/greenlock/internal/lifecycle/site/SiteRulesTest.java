@@ -33,6 +33,7 @@ class SiteRulesTest {
                 List.of(new LifecycleSettings.Ca(ca, null, null, null)),
                 null,
                 null,
+                LifecycleSettings.Domains.DEFAULTS,
                 false,
                 true,
                 null,

@@ -40,6 +40,17 @@ public class GreenlockProperties {
 
     private final Preflight preflight = new Preflight();
 
+    /** Whether a certificate may leave out the names that cannot be validated. If not, it is all or nothing. */
+    private boolean partialCertificates = true;
+
+    public boolean isPartialCertificates() {
+        return partialCertificates;
+    }
+
+    public void setPartialCertificates(boolean partialCertificates) {
+        this.partialCertificates = partialCertificates;
+    }
+
     public boolean isEnabled() {
         return enabled;
     }

@@ -1,6 +1,8 @@
 package dev.greenlock.internal.autoconfigure.properties;
 
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 
@@ -19,6 +21,17 @@ public class HttpProperties {
 
     /** Folder that another web server serves on port 80. http-01 answers are written below it. */
     private @Nullable Path webroot;
+
+    /** Paths that the plain port passes to the application for any host, such as /actuator/health/**. */
+    private List<String> passThrough = new ArrayList<>();
+
+    public List<String> getPassThrough() {
+        return passThrough;
+    }
+
+    public void setPassThrough(List<String> passThrough) {
+        this.passThrough = passThrough;
+    }
 
     public int getPort() {
         return port;

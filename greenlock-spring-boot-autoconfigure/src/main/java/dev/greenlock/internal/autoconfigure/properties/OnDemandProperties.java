@@ -1,6 +1,7 @@
 package dev.greenlock.internal.autoconfigure.properties;
 
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 
 /** Limits on names that arrive by SNI. */
@@ -27,6 +28,39 @@ public class OnDemandProperties {
 
     /** Whether an application that has a DomainApprover keeps a connection to the CA open, for quicker first visits. */
     private boolean keepWarm = true;
+
+    /** Host name that customers point their domains at. A status then gives the CNAME record, and an announced name waits for it. */
+    private @Nullable String dnsTarget;
+
+    /** Zone that greenlock.dns.provider writes to, to which customers can delegate _acme-challenge before they move. */
+    private @Nullable String delegationZone;
+
+    /** How long a tenant's names point elsewhere, once its renewal is due, before it counts as gone. At most an eighth of the lifetime. */
+    private Duration leaveAfter = Duration.ofDays(7);
+
+    public Duration getLeaveAfter() {
+        return leaveAfter;
+    }
+
+    public void setLeaveAfter(Duration leaveAfter) {
+        this.leaveAfter = leaveAfter;
+    }
+
+    public @Nullable String getDelegationZone() {
+        return delegationZone;
+    }
+
+    public void setDelegationZone(@Nullable String delegationZone) {
+        this.delegationZone = delegationZone;
+    }
+
+    public @Nullable String getDnsTarget() {
+        return dnsTarget;
+    }
+
+    public void setDnsTarget(@Nullable String dnsTarget) {
+        this.dnsTarget = dnsTarget;
+    }
 
     public boolean isKeepWarm() {
         return keepWarm;

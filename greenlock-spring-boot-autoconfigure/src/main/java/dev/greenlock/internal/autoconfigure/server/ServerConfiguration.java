@@ -6,6 +6,7 @@ import dev.greenlock.internal.autoconfigure.properties.TlsProperties;
 import dev.greenlock.internal.http.AcmeChallengeController;
 import dev.greenlock.internal.http.HttpChallenges;
 import dev.greenlock.internal.http.HttpsRedirect;
+import dev.greenlock.internal.http.PassThroughPaths;
 import dev.greenlock.internal.http.RequestRouter;
 import dev.greenlock.internal.http.ServerPorts;
 import dev.greenlock.internal.lifecycle.handshake.ServerCertificates;
@@ -150,8 +151,9 @@ public class ServerConfiguration {
         }
 
         @Bean
-        RequestRouter greenlockRequestRouter(AcmeChallengeController challenges, HttpsRedirect redirect) {
-            return new RequestRouter(challenges, redirect);
+        RequestRouter greenlockRequestRouter(
+                AcmeChallengeController challenges, HttpsRedirect redirect, HttpProperties http) {
+            return new RequestRouter(challenges, redirect, new PassThroughPaths(http.getPassThrough()));
         }
     }
 

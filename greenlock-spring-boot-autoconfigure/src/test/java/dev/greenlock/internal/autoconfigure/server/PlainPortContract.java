@@ -184,4 +184,26 @@ abstract class PlainPortContract extends ServerContractPart {
     private HttpReply send(String method, String host, String target) throws IOException {
         return HttpReply.send(app.http(), HttpReply.request(method, host, target));
     }
+
+    @Test
+    void thePathsThatAreListedReachTheApplicationForAnyHostAndNoOtherDoes() throws IOException {
+        try (ServerApp open = server.app().run("greenlock.http.pass-through=/healthz,/actuator/health/**")) {
+            for (String path : List.of("/healthz", "/actuator/health", "/actuator/health/readiness")) {
+                assertThat(HttpReply.get(open.http(), "10.0.0.7", path).body()).isEqualTo("http " + path);
+            }
+            for (String path : List.of(
+                    "/",
+                    "/healthz/x",
+                    "/actuator/healthy",
+                    "/actuator/health/../env",
+                    "/actuator/health/%2e%2e/env",
+                    "/actuator/health/..;/env",
+                    "/actuator/health/x;a")) {
+                assertThat(HttpReply.get(open.http(), "10.0.0.7", path).status())
+                        .as(path)
+                        .isIn(400, 404);
+            }
+            assertThat(open.requests()).hasSize(3);
+        }
+    }
 }

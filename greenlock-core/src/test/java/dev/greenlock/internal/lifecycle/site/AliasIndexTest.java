@@ -1,4 +1,4 @@
-package dev.greenlock.internal.lifecycle.certificate;
+package dev.greenlock.internal.lifecycle.site;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,0 +1,160 @@
+package dev.greenlock.cluster;
+
+import static dev.greenlock.testing.Eventually.join;
+import static dev.greenlock.testing.Eventually.soon;
+import static dev.greenlock.testing.Eventually.steadily;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.greenlock.AccountInfo;
+import dev.greenlock.CertificateInfo;
+import dev.greenlock.CertifiedKey;
+import dev.greenlock.DomainStatus;
+import dev.greenlock.GreenlockEvent.Failed;
+import dev.greenlock.GreenlockEvent.Renewed;
+import dev.greenlock.KeyType;
+import dev.greenlock.Site;
+import dev.greenlock.internal.lifecycle.admin.MonitoringView;
+import dev.greenlock.internal.store.record.StoreKeys;
+import dev.greenlock.testing.Databases;
+import dev.greenlock.testing.TestApp;
+import dev.greenlock.testing.TestCertificates;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import javax.sql.DataSource;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.data.redis.connection.RedisConnection;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.util.FileSystemUtils;
+
+class LostStoreIT extends SharedStoreFlow {
+
+    private static final List<String> NAMES = List.of("own.test", "added.test", "shop.test", "installed.test");
+
+    @ParameterizedTest
+    @ValueSource(strings = {"FILE", "POSTGRESQL", "REDIS"})
+    void whatIsInMemoryIsWrittenBackWhileTheCaIsDownAndIsThereAfterARestart(String kind) throws Exception {
+        try (Databases database = kind.equals("FILE") ? null : Databases.start(Databases.Kind.valueOf(kind))) {
+            TestApp.Builder node = node().domains("own.test");
+            if (database != null) {
+                node.with(kind.equals("REDIS") ? TestApp.Feature.REDIS : TestApp.Feature.JDBC)
+                        .properties(database.properties().toArray(String[]::new));
+            }
+            TestApp app = start(node);
+            join(app.greenlock()
+                    .add(Site.builder("added.test").keyType(KeyType.EC_P384).build()));
+            CertifiedKey own = new TestCertificates().issue("installed.test");
+            app.greenlock().install("installed.test", own.chainPem(), own.privateKeyPem());
+            List<CertificateInfo> before =
+                    NAMES.stream().map(name -> get(app, name)).toList();
+            URI account = app.greenlock().accounts().get(0).url();
+            soon().until(() -> app.context().getBean(MonitoringView.class).sitesIn(DomainStatus.State.ACTIVE) == 2);
+            ca.faults().down();
+
+            switch (kind) {
+                case "FILE" -> soon().ignoreExceptions().until(() -> FileSystemUtils.deleteRecursively(folder));
+                case "REDIS" -> {
+                    try (RedisConnection redis =
+                            app.context().getBean(RedisConnectionFactory.class).getConnection()) {
+                        redis.serverCommands().flushAll();
+                    }
+                }
+                default ->
+                    new JdbcTemplate(app.context().getBean(DataSource.class)).execute("DELETE FROM greenlock_record");
+            }
+            app.greenlock().status("added.test");
+            check(app);
+
+            assertThat(app.awaitEvent(Failed.class, "store").message())
+                    .contains("has lost its records", "3 certificates");
+            assertThat(NAMES.stream().map(name -> inMemory(app, name))).isEqualTo(before);
+            app.close();
+            TestApp restarted = start(node);
+            assertThat(NAMES.stream().map(name -> get(restarted, name))).isEqualTo(before);
+            assertThat(restarted.greenlock().accounts())
+                    .extracting(AccountInfo::url)
+                    .containsExactly(account);
+            assertThat(app.events(Failed.class)).hasSize(1);
+            restarted.close();
+        }
+    }
+
+    @Test
+    void aShutdownThatComesBeforeTheNextCheckStillWritesBack() {
+        TestApp app = start(node());
+        CertificateInfo shop = get(app, "shop.test");
+        soon().ignoreExceptions().until(() -> FileSystemUtils.deleteRecursively(folder));
+
+        app.close();
+
+        ca.faults().down();
+        assertThat(get(start(node()), "shop.test")).isEqualTo(shop);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aRemovalByAnotherInstanceStillHoldsWhoeverNoticesFirst(boolean removerFirst) {
+        TestApp remover = start(node());
+        join(remover.greenlock().add(Site.of("added.test")));
+        TestApp other = start(node());
+        get(other, "added.test");
+        get(other, "shop.test");
+        remover.greenlock().remove("added.test");
+        remover.greenlock().remove("shop.test");
+        soon().ignoreExceptions().until(() -> FileSystemUtils.deleteRecursively(folder));
+
+        for (TestApp app : removerFirst ? List.of(remover, other) : List.of(other, remover)) {
+            check(app);
+            app.awaitEvent(Failed.class, "store");
+        }
+
+        soon().untilAsserted(() -> {
+            check(other);
+            assertThat(inMemory(other, "added.test")).isNull();
+            assertThat(inMemory(other, "shop.test")).isNull();
+            assertThat(other.greenlock().status()).isEmpty();
+        });
+    }
+
+    @Test
+    void anOldRemovalDoesNotTakeATenantOutThatHasComeBack() {
+        TestApp remover = start(node());
+        get(remover, "shop.test");
+        remover.greenlock().remove("shop.test");
+        TestApp other = start(node());
+        CertificateInfo back = get(other, "shop.test");
+        soon().until(() -> Files.readString(changeFeed()).contains("SITE=shop.test"));
+        // A removal begins by catching up with the others, and unlike a check it returns only then.
+        remover.greenlock().remove("unknown.test");
+        ca.faults().down();
+        soon().ignoreExceptions().until(() -> FileSystemUtils.deleteRecursively(folder));
+
+        for (TestApp app : List.of(remover, other)) {
+            check(app);
+            app.awaitEvent(Failed.class, "store");
+        }
+        steadily().until(() -> back.equals(inMemory(other, "shop.test")));
+    }
+
+    private Path changeFeed() {
+        return folder.resolve(StoreKeys.folder(ca.directory())).resolve("changes");
+    }
+
+    @Test
+    void anOmittedNameIsStillTriedAfterwards() {
+        ca.faults().failValidation("www.a.test", null);
+        TestApp app = start(node().properties("greenlock.challenges=http-01"));
+        join(app.greenlock().add(Site.of("a.test", "www.a.test")));
+        soon().until(() -> app.context().getBean(MonitoringView.class).partialOnDemand() == 1);
+        ca.faults().reset();
+        soon().ignoreExceptions().until(() -> FileSystemUtils.deleteRecursively(folder));
+        check(app);
+
+        assertThat(app.awaitEvent(Renewed.class, "a.test").certificate().names())
+                .hasSize(2);
+    }
+}
