@@ -5,6 +5,8 @@ server:
 
 greenlock:
   agree-to-terms: true
+  # One type, so that a domain that waits spends one failed validation at a time.
+  challenges: http-01
   acme:
     server: local
     local:
@@ -19,6 +21,8 @@ greenlock:
   on-demand:
     # A name that was tried before it became a tenant works at once.
     remember-denial: 0s
+    # What a customer is told to point their domain at.
+    dns-target: edge.localhost
 
 sample:
   directory: target/state

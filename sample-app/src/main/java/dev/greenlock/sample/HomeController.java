@@ -28,11 +28,13 @@ class HomeController {
     private final Clock clock = Clock.systemUTC();
     private final Greenlock greenlock;
     private final Tenants tenants;
+    private final PretendDns dns;
     private final RecentEvents events;
 
-    HomeController(Greenlock greenlock, Tenants tenants, RecentEvents events) {
+    HomeController(Greenlock greenlock, Tenants tenants, PretendDns dns, RecentEvents events) {
         this.greenlock = greenlock;
         this.tenants = tenants;
+        this.dns = dns;
         this.events = events;
     }
 
@@ -43,14 +45,21 @@ class HomeController {
     }
 
     @PostMapping("/")
-    ModelAndView addTenant(HttpServletRequest request, @RequestParam(defaultValue = "") String name) {
-        // Otherwise any site open in the same browser could submit the form.
-        String from = request.getHeader("Sec-Fetch-Site");
-        if (from != null && !from.equals("same-origin")) {
+    ModelAndView addTenant(
+            HttpServletRequest request,
+            @RequestParam(defaultValue = "") String name,
+            @RequestParam(defaultValue = "false") boolean withoutDns) {
+        if (isFromAnotherSite(request)) {
             return refuse(request, HttpStatus.FORBIDDEN, "", "Another site sent that form. Use the one on this page.");
         }
         try {
-            RedirectView next = new RedirectView("/?added=" + tenants.add(name), true);
+            String host = tenants.add(name);
+            if (withoutDns) {
+                dns.withhold(host);
+                greenlock.announce(host).join();
+                return new ModelAndView(DomainController.pageOf(host));
+            }
+            RedirectView next = new RedirectView("/?added=" + host, true);
             next.setStatusCode(HttpStatus.SEE_OTHER);
             return new ModelAndView(next);
         } catch (Tenants.Refused e) {
@@ -126,7 +135,13 @@ class HomeController {
         return request.getServerName().toLowerCase(Locale.ROOT);
     }
 
-    private static Link link(HttpServletRequest request, String host) {
+    /** Otherwise any site open in the same browser could submit a form. */
+    static boolean isFromAnotherSite(HttpServletRequest request) {
+        String from = request.getHeader("Sec-Fetch-Site");
+        return from != null && !from.equals("same-origin");
+    }
+
+    static Link link(HttpServletRequest request, String host) {
         return new Link(
                 host,
                 ServletUriComponentsBuilder.fromContextPath(request)

@@ -20,6 +20,10 @@ class RecentEvents {
 
     @EventListener
     synchronized void on(GreenlockEvent event) {
+        if (event instanceof GreenlockEvent.StateChanged) {
+            // The domain's own page shows its state.
+            return;
+        }
         String time = TimeText.format(Instant.ofEpochMilli(event.getTimestamp()));
         entries.addFirst(new Entry(time, event.getClass().getSimpleName(), event.name(), detail(event)));
         if (entries.size() > MAX) {

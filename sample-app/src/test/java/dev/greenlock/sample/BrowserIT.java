@@ -136,6 +136,39 @@ class BrowserIT {
     }
 
     @Test
+    void aDomainWaitsWithTheRecordToCreateShowsTheCasMarkupAsTextAndGoesLive() throws Exception {
+        String host = "florist.localhost";
+        browser.type("#name", "florist");
+        browser.click("#without-dns");
+        awaitState(host, "waiting for DNS");
+        assertThat(browser.text(".record")).contains(host, "CNAME", "edge.localhost");
+
+        String markup = "<i id=injected>no record</i>";
+        app.getBean(LocalCa.class).faults().reset().failValidation(host, null, "dns", markup);
+        greenlock.renew(RenewalQuery.of(host)).get(60, SECONDS);
+        awaitState(host, "waiting for DNS");
+        assertThat(browser.text("#finding")).contains(markup);
+        assertThat(browser.evaluate("document.querySelectorAll('#injected').length")
+                        .asInt())
+                .isZero();
+        browser.screenshot(Path.of("target", "domain.png"));
+
+        browser.click("form button");
+        awaitState(host, "active");
+        browser.click("#live a");
+        assertThat(browser.text("h1")).isEqualTo(host);
+    }
+
+    /** Asks the bean first: until then the page reloads by itself. */
+    private static void awaitState(String host, String state) throws Exception {
+        await().atMost(60, SECONDS)
+                .until(() ->
+                        greenlock.status(host).state().name().replace('_', ' ').equalsIgnoreCase(state));
+        browser.open(url("localhost") + "domain?name=" + host);
+        assertThat(browser.text("#state")).isEqualTo(state);
+    }
+
+    @Test
     void markupInANameIsRefusedAndShownAsText() throws Exception {
         String typed = "\"><i id=injected>café</i>";
 
