@@ -19,8 +19,10 @@ public final class Benchmark {
 
     private static final Duration LIMIT = Duration.ofMinutes(40);
 
-    /** It mostly waits, so it runs only when named. */
+    /** These two take long, so they run only when named. */
     private static final String IDLE = "idle";
+
+    private static final String ANNOUNCED = "announced";
 
     private final Sizes sizes;
     private final boolean keep;
@@ -44,6 +46,7 @@ public final class Benchmark {
         rows.put("parked", Parked::measure);
         rows.put("start-up", Scale::startUp);
         rows.put("scale", Scale::serve);
+        rows.put(ANNOUNCED, Announced::measure);
         return rows;
     }
 
@@ -66,7 +69,7 @@ public final class Benchmark {
         long start = System.nanoTime();
         boolean failed = false;
         for (Map.Entry<String, Row> row : rows.entrySet()) {
-            if (chosen.isEmpty() ? !row.getKey().equals(IDLE) : chosen.contains(row.getKey())) {
+            if (chosen.isEmpty() ? !List.of(IDLE, ANNOUNCED).contains(row.getKey()) : chosen.contains(row.getKey())) {
                 System.err.printf("%3.0f s  %s%n", Samples.secondsSince(start), row.getKey());
                 failed |= !benchmark.run(row.getKey(), row.getValue());
             }

@@ -13,6 +13,7 @@ import java.net.InetSocketAddress;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
@@ -33,13 +34,19 @@ public class GreenlockApp {
     public static final int SITE_NAMES = 50;
 
     private static final int TICKS = 100;
+    private static final AtomicLong APPROVALS = new AtomicLong();
 
     public static void main(String[] arguments) throws IOException {
         ConfigurableApplicationContext context = SpringApplication.run(GreenlockApp.class, arguments);
         Map<String, LongSupplier> gauges = Map.of(
-                "heap", GreenlockApp::liveHeap,
-                "parked", () -> context.getBean(ParkedHandshakes.class).parked(),
-                "tick", () -> nanosPerTick(context.getBean(RenewalTask.class)));
+                "heap",
+                GreenlockApp::liveHeap,
+                "parked",
+                () -> context.getBean(ParkedHandshakes.class).parked(),
+                "approvals",
+                APPROVALS::get,
+                "tick",
+                () -> nanosPerTick(context.getBean(RenewalTask.class)));
         String address = context.getEnvironment().getRequiredProperty("server.address");
         HttpServer server = HttpServer.create(new InetSocketAddress(address, GAUGE_PORT), 0);
         gauges.forEach((name, gauge) -> server.createContext("/" + name, exchange -> {
@@ -54,6 +61,7 @@ public class GreenlockApp {
     @Bean
     DomainApprover approver() {
         return request -> {
+            APPROVALS.incrementAndGet();
             String name = request.serverName();
             if (name.endsWith(SITES)) {
                 return Approval.allow(Site.builder(siteOf(name)).build());
@@ -74,22 +82,22 @@ public class GreenlockApp {
         return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
     }
 
-    /** A tick hands its work to the sweeping thread, so that thread's CPU time is its cost. */
+    /** A tick hands its work to the scheduler's thread, so that thread's CPU time is its cost. */
     private static long nanosPerTick(RenewalTask task) {
         ThreadMXBean threads = ManagementFactory.getThreadMXBean();
         task.check();
-        Thread sweeper = Thread.getAllStackTraces().keySet().stream()
-                .filter(thread -> thread.getName().startsWith("greenlock-sweep-"))
+        Thread scheduler = Thread.getAllStackTraces().keySet().stream()
+                .filter(thread -> thread.getName().startsWith("greenlock-scheduler-"))
                 .findFirst()
                 .orElseThrow();
-        LongSupplier used = () -> threads.getThreadCpuTime(sweeper.getId());
+        LongSupplier used = () -> threads.getThreadCpuTime(scheduler.getId());
         long start = used.getAsLong();
         for (int i = 0; i < TICKS; i++) {
             long before = used.getAsLong();
             task.check();
             do {
                 LockSupport.parkNanos(500_000);
-            } while (used.getAsLong() == before || sweeper.getState() == Thread.State.RUNNABLE);
+            } while (used.getAsLong() == before || scheduler.getState() == Thread.State.RUNNABLE);
         }
         return (used.getAsLong() - start) / TICKS;
     }
