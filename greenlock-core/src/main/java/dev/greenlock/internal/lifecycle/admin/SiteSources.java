@@ -84,6 +84,11 @@ public final class SiteSources {
         return sites.configured().stream().map(ManagedSite::subject).toList();
     }
 
+    /** The same sites, with their settings. */
+    public List<ManagedSite> configured() {
+        return List.copyOf(sites.configured());
+    }
+
     /** Calls the listener with the subject whenever a pair enters service, except for on-demand sites. */
     public void onChange(BiConsumer<String, CertifiedKey> listener) {
         cache.onChange(listener);

@@ -3,12 +3,14 @@ package dev.greenlock.internal.autoconfigure.server;
 import dev.greenlock.internal.autoconfigure.properties.HttpProperties;
 import dev.greenlock.internal.autoconfigure.properties.OnDemandProperties;
 import dev.greenlock.internal.autoconfigure.properties.TlsProperties;
+import dev.greenlock.internal.autoconfigure.testguard.TestGuard;
 import dev.greenlock.internal.http.AcmeChallengeController;
 import dev.greenlock.internal.http.HttpChallenges;
 import dev.greenlock.internal.http.HttpsRedirect;
 import dev.greenlock.internal.http.PassThroughPaths;
 import dev.greenlock.internal.http.RequestRouter;
 import dev.greenlock.internal.http.ServerPorts;
+import dev.greenlock.internal.lifecycle.StartupStep;
 import dev.greenlock.internal.lifecycle.handshake.ServerCertificates;
 import dev.greenlock.internal.server.tomcat.SslHostConfigCustomizer;
 import dev.greenlock.internal.server.tomcat.TomcatFactory;
@@ -21,6 +23,7 @@ import dev.greenlock.internal.tls.TlsAlpnChallenges;
 import java.lang.reflect.Method;
 import java.time.Duration;
 import java.util.stream.Stream;
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -56,6 +59,21 @@ public class ServerConfiguration {
     @ConditionalOnNotWebApplication
     ServerPorts greenlockNoPorts() {
         return ServerPorts.none();
+    }
+
+    @Bean
+    ServingCheck greenlockServingCheck(ListableBeanFactory beans) {
+        return new ServingCheck(beans);
+    }
+
+    /** After the steps that add sites. A test without a CA has had its HTTPS turned off by us. */
+    @Bean
+    StartupStep greenlockPortsCheck(ServingCheck check, ServerPorts ports, Environment environment) {
+        return () -> {
+            if (!TestGuard.isOffline(environment)) {
+                var unused = ports.ready().thenRun(() -> check.checkPorts(ports));
+            }
+        };
     }
 
     @Bean
@@ -164,9 +182,13 @@ public class ServerConfiguration {
 
         @Bean
         SslHostConfigCustomizer greenlockSslHostConfigCustomizer(
-                ObjectProvider<CertificateSelector> selector, TlsProperties tls, GreenlockClock clock) {
+                ObjectProvider<CertificateSelector> selector,
+                ServingCheck check,
+                TlsProperties tls,
+                GreenlockClock clock) {
             return new SslHostConfigCustomizer(
                     selector::getObject,
+                    check::checkTls,
                     tls.getEngine(),
                     within("tls.handshake-timeout", tls.getHandshakeTimeout(), false, Duration.ofHours(1), "1h"),
                     within("tls.session-timeout", tls.getSessionTimeout(), true, Duration.ofDays(7), "7d"),

@@ -55,6 +55,13 @@ final class ServerCustomizer implements WebServerFactoryCustomizer<WebServerFact
             }
             factory.setPort(HTTPS_PORT);
         }
+        if (http.getPort() > 0
+                && binder.bind("management.server.port", Integer.class).orElseGet(() -> -1) == http.getPort()
+                && !binder.bind("management.server.address", String.class).isBound()) {
+            throw new SettingException(
+                    "management.server.port and greenlock.http.port are both " + http.getPort() + ".",
+                    "Give each a port of its own.");
+        }
         servers.getObject().customizeApplication(factory, tomcat, http.getPort(), http.isRedirect());
     }
 

@@ -57,7 +57,7 @@ final class ParkingNioEndpoint extends NioEndpoint {
             super.createSSLContext(hostConfig);
         } else if (hostConfig.getHostName().equalsIgnoreCase(getDefaultSSLHostConfigName())) {
             Tls old = tls;
-            tls = customizer.install(hostConfig, List.copyOf(negotiableProtocols));
+            tls = customizer.install(hostConfig, List.copyOf(negotiableProtocols), portProperty);
             closeEngines(old);
         } else {
             throw SslHostConfigCustomizer.secondHost(hostConfig);

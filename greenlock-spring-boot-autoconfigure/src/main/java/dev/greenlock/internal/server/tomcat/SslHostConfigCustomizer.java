@@ -5,6 +5,7 @@ import dev.greenlock.internal.support.SettingException;
 import dev.greenlock.internal.tls.CertificateSelector;
 import dev.greenlock.internal.tls.SslEngineFactory;
 import dev.greenlock.internal.tls.TlsEngine;
+import java.security.GeneralSecurityException;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
@@ -21,7 +22,15 @@ import org.apache.tomcat.util.net.jsse.JSSEUtil;
  */
 public final class SslHostConfigCustomizer {
 
+    /** Judges a port's settings as Tomcat has worked them out. */
+    public interface Check {
+
+        /** @param prefix where their properties are, such as {@code server.ssl} */
+        void run(String prefix, SslEngineFactory.Settings settings) throws GeneralSecurityException;
+    }
+
     private final Supplier<CertificateSelector> selector;
+    private final Check check;
     private final TlsEngine engine;
     private final Duration handshakeTimeout;
     private final Duration sessionTimeout;
@@ -30,11 +39,13 @@ public final class SslHostConfigCustomizer {
     /** @param selector asked when the port opens: the server is built before the beans that an approver needs */
     public SslHostConfigCustomizer(
             Supplier<CertificateSelector> selector,
+            Check check,
             TlsEngine engine,
             Duration handshakeTimeout,
             Duration sessionTimeout,
             Clock clock) {
         this.selector = selector;
+        this.check = check;
         this.engine = engine;
         this.handshakeTimeout = handshakeTimeout;
         this.sessionTimeout = sessionTimeout;
@@ -54,17 +65,25 @@ public final class SslHostConfigCustomizer {
         protocol.endpoint().setCustomizer(this);
     }
 
-    ParkingNioEndpoint.Tls install(SSLHostConfig hostConfig, List<String> applicationProtocols) {
+    ParkingNioEndpoint.Tls install(SSLHostConfig hostConfig, List<String> applicationProtocols, String portProperty) {
+        String prefix = portProperty.replace(".port", ".ssl");
         CertificateSelector certificates = selector.get();
         try {
-            SslEngineFactory engines = engine.create(settings(hostConfig, applicationProtocols), clock);
+            SslEngineFactory.Settings settings = settings(hostConfig, applicationProtocols);
+            SslEngineFactory engines = engine.create(settings, clock);
+            try {
+                check.run(prefix, settings);
+            } catch (GeneralSecurityException | RuntimeException e) {
+                engines.close();
+                throw e;
+            }
             return new ParkingNioEndpoint.Tls(certificates, engines, handshakeTimeout.toMillis());
         } catch (SettingException e) {
             throw e;
         } catch (Exception e) {
             throw new SettingException(
                     "The TLS settings cannot be used: " + Printable.cause(e),
-                    "Check enabled-protocols, ciphers and the trust store under server.ssl.",
+                    "Check enabled-protocols, ciphers and the trust store under " + prefix + ".",
                     e);
         }
     }
