@@ -38,7 +38,7 @@ class ArchitectureTest {
             files files.sites files.export files.importer
             tls http
             store.remote .store server.tomcat actuator
-            autoconfigure.properties autoconfigure.testguard autoconfigure.server autoconfigure
+            autoconfigure.properties autoconfigure.sources autoconfigure.testguard autoconfigure.server autoconfigure
             """.strip().split("\\s+"))
             .map(name -> name.equals(".")
                     ? "dev.greenlock"

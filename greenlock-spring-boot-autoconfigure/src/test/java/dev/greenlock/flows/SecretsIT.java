@@ -166,6 +166,30 @@ class SecretsIT {
         assertThat(output).contains("APPLICATION FAILED TO START", "greenlock." + setting.split("=")[0]);
     }
 
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "dns.cloudflare.tokn=%s",
+                "store.encryptionkeys=\"%s\"",
+                "challenges.dns-01.token=%s",
+                "dns.cloudflare.token:%s=",
+                "dns.cloudflare.tokn %s=",
+                "dns.cloudflare.token%s=",
+                "store.encryption-key.%s=",
+                "directoryUrl=https://me:%s@ca.test/",
+                "dns.cloudflare.token=\"%s",
+                "sites[0].private-key-password='%s'"
+            })
+    void aWarningOnASettingDoesNotShowItsSecret(String setting, CapturedOutput output) {
+        withoutServer()
+                .properties("spring.boot.enableautoconfiguration=false", "greenlock." + setting.formatted(SECRET))
+                .start()
+                .close();
+
+        assertThat(output).containsPattern("WARN.*greenlock\\.\\S+ \\(commandLineArgs\\)");
+        assertNoSecret(output.toString());
+    }
+
     @Test
     void aWrongPasswordForAnEncryptedKeyIsNotShown(CapturedOutput output) throws IOException {
         StringWriter key = new StringWriter();
@@ -217,7 +241,11 @@ class SecretsIT {
                 "greenlock.store.encryption-key=" + SECRET + "aB3dE6gH9w=",
                 "greenlock.store.previous-encryption-key=" + SECRET + "Zy8xW5vU2w=",
                 "greenlock.dns.cloudflare.endpoint=http://127.0.0.1:1",
-                "greenlock.dns.cloudflare.token=" + SECRET,
+                // With quotes, so that the repaired copy of these settings is listed too.
+                "greenlock.dns.cloudflare.token=\"" + SECRET + "\"",
+                "greenlock.dns.acmedns.accounts={\"username\":\"u\",\"subdomain\":\"s\",\"password\":\"" + SECRET
+                        + "\"}",
+                "greenlock.dns.acmedns.endpoint=http://127.0.0.1:1",
                 "greenlock.dns.rfc2136.server=127.0.0.1:1",
                 "greenlock.dns.rfc2136.key-name=k",
                 "greenlock.dns.rfc2136.key-secret=" + SECRET + "AAA",

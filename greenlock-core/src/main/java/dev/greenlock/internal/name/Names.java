@@ -127,6 +127,13 @@ public final class Names {
             return new Reading(address, "");
         }
         boolean plain = text.chars().allMatch(c -> c < 128);
+        // A garbled name is often a valid one, but someone else's.
+        if (!plain && !Mojibake.repair(text).equals(text)) {
+            return Reading.invalid("it is UTF-8 that was read as ISO-8859-1. Read it as UTF-8, or give its xn-- form.");
+        }
+        if (text.contains("\uFFFD")) {
+            return Reading.invalid("a letter was lost in decoding. Save and read it as UTF-8, or give its xn-- form.");
+        }
         String name = plain ? text.toLowerCase(Locale.ROOT) : text;
         if (!plain || name.contains("xn--")) {
             name = Uts46.toAscii(name);

@@ -58,6 +58,8 @@ class NamesTest {
                 "a.com b.com|Separate names with commas",
                 "ops@example.com|'@'",
                 "999.1.1.1|no IP address",
+                "bÃ¼cher.example|UTF-8 that was read as ISO-8859-1",
+                "b\uFFFD\uFFFDcher.example|lost in decoding",
                 "xn--a.example|international name",
                 "a\u200db.example|international name"
             })
