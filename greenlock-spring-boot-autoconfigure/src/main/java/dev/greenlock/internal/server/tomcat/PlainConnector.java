@@ -1,11 +1,13 @@
 package dev.greenlock.internal.server.tomcat;
 
 import dev.greenlock.internal.support.ConnectionLimit;
+import java.lang.reflect.Method;
 import java.util.List;
 import org.apache.catalina.connector.Connector;
 import org.apache.coyote.AbstractProtocol;
 import org.apache.coyote.http11.AbstractHttp11Protocol;
 import org.apache.tomcat.util.threads.VirtualThreadExecutor;
+import org.springframework.util.ReflectionUtils;
 
 /** The plain port. It has the main port's address and limits, but workers of its own, kept free for the CA. */
 final class PlainConnector {
@@ -64,8 +66,8 @@ final class PlainConnector {
         connector.setURIEncoding(main.getURIEncoding());
         connector.setMaxPostSize(main.getMaxPostSize());
         connector.setMaxParameterCount(main.getMaxParameterCount());
-        connector.setMaxPartCount(main.getMaxPartCount());
-        connector.setMaxPartHeaderSize(main.getMaxPartHeaderSize());
+        copyIfKnown("MaxPartCount", main);
+        copyIfKnown("MaxPartHeaderSize", main);
         connector.setEncodedSolidusHandling(main.getEncodedSolidusHandling());
         if (main.getProtocolHandler() instanceof AbstractProtocol<?> other) {
             protocol.setAddress(other.getAddress());
@@ -77,6 +79,15 @@ final class PlainConnector {
             if (other.getExecutor() instanceof VirtualThreadExecutor virtual) {
                 protocol.setExecutor(virtual);
             }
+        }
+    }
+
+    /** For limits that came with Tomcat 10.1.42. Boot 3.5.0 has the release before. */
+    private void copyIfKnown(String limit, Connector main) {
+        Method getter = ReflectionUtils.findMethod(Connector.class, "get" + limit);
+        Method setter = ReflectionUtils.findMethod(Connector.class, "set" + limit, int.class);
+        if (getter != null && setter != null) {
+            ReflectionUtils.invokeMethod(setter, connector, ReflectionUtils.invokeMethod(getter, main));
         }
     }
 }

@@ -4,6 +4,7 @@ import static dev.greenlock.internal.autoconfigure.server.FakeCertificates.CLIEN
 import static dev.greenlock.internal.autoconfigure.server.TomcatUnderTest.TOMCAT;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.tuple;
 import static org.awaitility.Awaitility.await;
 
 import dev.greenlock.internal.server.tomcat.TomcatFactory;
@@ -26,6 +27,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import org.apache.catalina.connector.Request;
 import org.apache.catalina.connector.Response;
+import org.apache.catalina.startup.Tomcat;
 import org.apache.catalina.valves.ValveBase;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -38,6 +40,7 @@ import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.boot.web.server.WebServerFactory;
 import org.springframework.boot.web.server.WebServerFactoryCustomizer;
 import org.springframework.context.annotation.Bean;
+import org.springframework.test.util.ReflectionTestUtils;
 
 /** What the {@link ServerContract} does not ask of other servers. */
 class TomcatSpecificsIT {
@@ -69,6 +72,19 @@ class TomcatSpecificsIT {
             String request = HttpReply.request("GET", "a.test", "/");
             assertThat(HttpReply.exchange(socket, request).header("Connection")).isNull();
             assertThat(HttpReply.exchange(socket, request).header("Connection")).isEqualTo("close");
+        }
+    }
+
+    @Test
+    void thePlainPortHasTheMainPortsMultipartLimits() {
+        try (ServerApp app =
+                TOMCAT.start("server.tomcat.max-part-count=7", "server.tomcat.max-part-header-size=300B")) {
+            // By name, because the classes are in other packages on Boot 3.5.
+            Object server = ReflectionTestUtils.invokeMethod(app.context, "getWebServer");
+            Tomcat tomcat = ReflectionTestUtils.invokeMethod(server, "getTomcat");
+            assertThat(tomcat.getService().findConnectors())
+                    .extracting("maxPartCount", "maxPartHeaderSize")
+                    .containsExactly(tuple(7, 300), tuple(7, 300));
         }
     }
 
