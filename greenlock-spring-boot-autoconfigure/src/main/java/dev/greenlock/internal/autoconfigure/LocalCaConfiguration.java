@@ -12,6 +12,8 @@ import dev.greenlock.localca.LocalCa;
 import java.net.InetAddress;
 import java.time.Duration;
 import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.context.properties.bind.BindHandler;
@@ -22,10 +24,14 @@ import org.springframework.context.annotation.Condition;
 import org.springframework.context.annotation.ConditionContext;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.aot.AbstractAotProcessor;
 import org.springframework.core.env.Environment;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 
-/** Starts the in-process CA for {@code greenlock.acme.server=local}. */
+/**
+ * Starts the in-process CA for {@code greenlock.acme.server=local}. An AOT build cannot know whether it will be chosen,
+ * so there the beans are always defined, and are null where it is not.
+ */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnClass(LocalCa.class)
 @Conditional(LocalCaConfiguration.IsChosen.class)
@@ -33,12 +39,16 @@ class LocalCaConfiguration {
 
     @Bean
     @ConditionalOnMissingBean
+    @Nullable
     LocalCa greenlockLocalCa(
             AcmeProperties acme,
             StoreProperties store,
             ServerPorts ports,
             GreenlockClock clock,
             Environment environment) {
+        if (!isChosen(acme)) {
+            return null;
+        }
         InetAddress bound = Binder.get(environment)
                 .bind("server.address", InetAddress.class)
                 .orElseGet(InetAddress::getLoopbackAddress);
@@ -62,8 +72,13 @@ class LocalCaConfiguration {
     }
 
     @Bean
-    ConfiguredCas.Local greenlockLocalCaAddress(LocalCa ca) {
-        return new ConfiguredCas.Local(ca.directory(), ca.root());
+    ConfiguredCas.@Nullable Local greenlockLocalCaAddress(ObjectProvider<LocalCa> cas) {
+        LocalCa ca = cas.getIfAvailable();
+        return ca == null ? null : new ConfiguredCas.Local(ca.directory(), ca.root());
+    }
+
+    private static boolean isChosen(AcmeProperties acme) {
+        return ConfiguredCas.isLocal(acme) || acme.getFallbacks().stream().anyMatch(ConfiguredCas::isLocal);
     }
 
     static final class IsChosen implements Condition {
@@ -75,7 +90,7 @@ class LocalCaConfiguration {
                             "greenlock.acme",
                             Bindable.of(AcmeProperties.class),
                             new SecretBindHandler(BindHandler.DEFAULT));
-            return ConfiguredCas.isLocal(acme) || acme.getFallbacks().stream().anyMatch(ConfiguredCas::isLocal);
+            return isChosen(acme) || Boolean.getBoolean(AbstractAotProcessor.AOT_PROCESSING);
         }
     }
 }

@@ -3,6 +3,7 @@ package dev.greenlock.internal.autoconfigure;
 import dev.greenlock.DomainApprover;
 import java.util.List;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
 import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
@@ -27,22 +28,32 @@ final class OnGreenlockCondition extends SpringBootCondition implements Configur
 
     @Override
     public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
-        Environment environment = context.getEnvironment();
+        return outcome(context.getEnvironment(), context.getBeanFactory());
+    }
+
+    static ConditionOutcome outcome(Environment environment, @Nullable ListableBeanFactory beans) {
         Binder binder = Binder.get(environment);
         if (!binder.bind("greenlock.enabled", Boolean.class).orElseGet(() -> true)) {
             return ConditionOutcome.noMatch("greenlock.enabled is false");
         }
-        boolean named = Stream.of("domains", "sites-file", "import-from")
-                .flatMap(key ->
-                        binder.bind("greenlock." + key, Bindable.listOf(String.class)).orElseGet(List::of).stream())
-                .anyMatch(value -> !value.isBlank());
-        if (named || hasSites(environment)) {
-            return ConditionOutcome.match("Greenlock has sites");
+        for (String property : List.of("greenlock.domains", "greenlock.sites-file", "greenlock.import-from")) {
+            if (binder.bind(property, Bindable.listOf(String.class)).orElseGet(List::of).stream()
+                    .anyMatch(value -> !value.isBlank())) {
+                return ConditionOutcome.match(property + " is set");
+            }
         }
-        ListableBeanFactory beans = context.getBeanFactory();
-        return beans != null && beans.getBeanNamesForType(DomainApprover.class, true, false).length > 0
+        if (hasSites(environment)) {
+            return ConditionOutcome.match("greenlock.sites is set");
+        }
+        return beans != null && hasApprover(beans)
                 ? ConditionOutcome.match("there is a DomainApprover")
-                : ConditionOutcome.noMatch("Greenlock has no site and no DomainApprover");
+                : ConditionOutcome.noMatch("there is no site and no DomainApprover");
+    }
+
+    /** Our own, which denies all, is there only when this is asked a second time. */
+    private static boolean hasApprover(ListableBeanFactory beans) {
+        return Stream.of(beans.getBeanNamesForType(DomainApprover.class, true, false))
+                .anyMatch(name -> !name.equals("greenlockDomainApprover"));
     }
 
     private static boolean hasSites(Environment environment) {
