@@ -40,6 +40,13 @@
     <maven.compiler.release>17</maven.compiler.release>
 
     <spring-boot.version>4.2.0</spring-boot.version>
+    <!-- What the published POMs ask for: the oldest supported Boot's versions. Gradle takes the highest version that
+         anyone asks for, so anything newer would lift the application's. -->
+    <oldest.spring-boot.version>3.5.0</oldest.spring-boot.version>
+    <oldest.spring-framework.version>6.2.7</oldest.spring-framework.version>
+    <oldest.slf4j.version>2.0.17</oldest.slf4j.version>
+    <oldest.micrometer.version>1.15.0</oldest.micrometer.version>
+
     <acme4j.version>4.0.0</acme4j.version>
     <archunit.version>1.5.1</archunit.version>
     <aws-sdk.version>2.59.7</aws-sdk.version>
@@ -138,12 +145,74 @@
           <artifactId>maven-jar-plugin</artifactId>
           <version>3.5.1</version>
           <configuration>
+            <!-- Or a second build would shade a jar that is shaded already. -->
+            <forceCreation>true</forceCreation>
             <archive>
               <manifest>
                 <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
               </manifest>
             </archive>
           </configuration>
+        </plugin>
+        <!-- Two libraries would change the application, so they go inside our jars, under other names. With Caffeine,
+             Boot picks another CacheManager. dnsjava has a messages.properties, which Boot takes for the application's,
+             and offers itself as the JVM's resolver. -->
+        <plugin>
+          <artifactId>maven-shade-plugin</artifactId>
+          <version>3.6.2</version>
+          <executions>
+            <execution>
+              <goals>
+                <goal>shade</goal>
+              </goals>
+              <configuration>
+                <createDependencyReducedPom>false</createDependencyReducedPom>
+                <artifactSet>
+                  <includes>
+                    <include>com.github.ben-manes.caffeine:caffeine</include>
+                    <include>dnsjava:dnsjava</include>
+                  </includes>
+                </artifactSet>
+                <relocations>
+                  <relocation>
+                    <pattern>com.github.benmanes.caffeine</pattern>
+                    <shadedPattern>${shaded.package}.caffeine</shadedPattern>
+                  </relocation>
+                  <relocation>
+                    <pattern>org.xbill.DNS</pattern>
+                    <shadedPattern>${shaded.package}.dnsjava</shadedPattern>
+                  </relocation>
+                </relocations>
+                <filters>
+                  <filter>
+                    <artifact>com.github.ben-manes.caffeine:caffeine</artifact>
+                    <includes>
+                      <include>com/**</include>
+                      <include>META-INF/LICENSE</include>
+                    </includes>
+                  </filter>
+                  <filter>
+                    <artifact>dnsjava:dnsjava</artifact>
+                    <includes>
+                      <include>org/**</include>
+                      <include>META-INF/LICENSE</include>
+                      <!-- Scanners find a library's version by this. -->
+                      <include>META-INF/maven/**</include>
+                    </includes>
+                    <excludes>
+                      <exclude>org/xbill/DNS/spi/**</exclude>
+                      <exclude>org/xbill/DNS/tools/**</exclude>
+                    </excludes>
+                  </filter>
+                </filters>
+                <transformers>
+                  <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
+                    <resource>META-INF/LICENSE</resource>
+                  </transformer>
+                </transformers>
+              </configuration>
+            </execution>
+          </executions>
         </plugin>
         <plugin>
           <artifactId>maven-surefire-plugin</artifactId>
@@ -216,6 +285,10 @@
         <version>1.8.0</version>
         <configuration>
           <flattenMode>ossrh</flattenMode>
+          <!-- A module's "unpublished" profile holds the dependencies that are for this build alone. -->
+          <pomElements>
+            <profiles>remove</profiles>
+          </pomElements>
           <outputDirectory>${project.build.directory}</outputDirectory>
         </configuration>
         <executions>

@@ -13,11 +13,16 @@
   <name>Greenlock core</name>
   <description>Greenlock's API, and all that decides about certificates. Knows no web server and no Spring Boot.</description>
 
+  <properties>
+    <shaded.package>dev.greenlock.internal.shaded</shaded.package>
+  </properties>
+
   <dependencies>
     <!-- The API's events are ApplicationEvents. -->
     <dependency>
       <groupId>org.springframework</groupId>
       <artifactId>spring-context</artifactId>
+      <version>${oldest.spring-framework.version}</version>
     </dependency>
     <dependency>
       <groupId>org.shredzone.acme4j</groupId>
@@ -36,13 +41,11 @@
       <groupId>org.bitbucket.b_c</groupId>
       <artifactId>jose4j</artifactId>
     </dependency>
+    <!-- For dnsjava. -->
     <dependency>
-      <groupId>com.github.ben-manes.caffeine</groupId>
-      <artifactId>caffeine</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>dnsjava</groupId>
-      <artifactId>dnsjava</artifactId>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-api</artifactId>
+      <version>${oldest.slf4j.version}</version>
     </dependency>
     <dependency>
       <groupId>com.ibm.icu</groupId>
@@ -100,6 +103,9 @@
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-shade-plugin</artifactId>
+      </plugin>
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
         <executions>
@@ -165,4 +171,32 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- Always on, and left out of the published POM. -->
+    <profile>
+      <id>unpublished</id>
+      <activation>
+        <file>
+          <exists>src</exists>
+        </file>
+      </activation>
+      <dependencies>
+        <!-- The current version, in place of the oldest. -->
+        <dependency>
+          <groupId>org.springframework</groupId>
+          <artifactId>spring-context</artifactId>
+        </dependency>
+        <!-- Shaded. -->
+        <dependency>
+          <groupId>com.github.ben-manes.caffeine</groupId>
+          <artifactId>caffeine</artifactId>
+        </dependency>
+        <dependency>
+          <groupId>dnsjava</groupId>
+          <artifactId>dnsjava</artifactId>
+        </dependency>
+      </dependencies>
+    </profile>
+  </profiles>
 </project>

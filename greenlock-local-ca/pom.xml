@@ -13,6 +13,10 @@
   <name>Greenlock local CA</name>
   <description>An in-process ACME certificate authority for laptops and tests.</description>
 
+  <properties>
+    <shaded.package>dev.greenlock.internal.shaded.localca</shaded.package>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.bouncycastle</groupId>
@@ -27,9 +31,11 @@
       <groupId>org.bitbucket.b_c</groupId>
       <artifactId>jose4j</artifactId>
     </dependency>
+    <!-- For dnsjava. -->
     <dependency>
-      <groupId>dnsjava</groupId>
-      <artifactId>dnsjava</artifactId>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-api</artifactId>
+      <version>${oldest.slf4j.version}</version>
     </dependency>
     <dependency>
       <groupId>org.jspecify</groupId>
@@ -56,4 +62,31 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-shade-plugin</artifactId>
+      </plugin>
+    </plugins>
+  </build>
+
+  <profiles>
+    <!-- Always on, and left out of the published POM. -->
+    <profile>
+      <id>unpublished</id>
+      <activation>
+        <file>
+          <exists>src</exists>
+        </file>
+      </activation>
+      <dependencies>
+        <!-- Shaded. -->
+        <dependency>
+          <groupId>dnsjava</groupId>
+          <artifactId>dnsjava</artifactId>
+        </dependency>
+      </dependencies>
+    </profile>
+  </profiles>
 </project>

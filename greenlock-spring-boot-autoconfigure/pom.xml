@@ -22,6 +22,7 @@
     <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-autoconfigure</artifactId>
+      <version>${oldest.spring-boot.version}</version>
     </dependency>
 
     <!-- The starter brings these. -->
@@ -61,6 +62,16 @@
     <dependency>
       <groupId>org.springframework</groupId>
       <artifactId>spring-jdbc</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-sql</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>com.zaxxer</groupId>
+      <artifactId>HikariCP</artifactId>
       <optional>true</optional>
     </dependency>
     <dependency>
@@ -232,6 +243,22 @@
   </build>
 
   <profiles>
+    <!-- Always on, and left out of the published POM. -->
+    <profile>
+      <id>unpublished</id>
+      <activation>
+        <file>
+          <exists>src</exists>
+        </file>
+      </activation>
+      <dependencies>
+        <!-- The current version, in place of the oldest. -->
+        <dependency>
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>spring-boot-autoconfigure</artifactId>
+        </dependency>
+      </dependencies>
+    </profile>
     <!-- JSSE resumes sessions differently from one release to the next. scripts/test names a second JDK's java. -->
     <profile>
       <id>second-jdk</id>

@@ -25,6 +25,7 @@ class ArchitectureTest {
     private static final JavaClasses SOURCE = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
             .withImportOption(location -> !location.contains("/dev/greenlock/localca/"))
+            .withImportOption(location -> !location.contains("/dev/greenlock/internal/shaded/"))
             .importPackages("dev.greenlock");
 
     /** Each package may use only those before it. Names without a leading dot are under dev.greenlock.internal. */

@@ -1,7 +1,8 @@
 package dev.greenlock.testing;
 
-import dev.greenlock.internal.dns.lookup.DnsResolver;
 import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetSocketAddress;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -10,6 +11,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import org.xbill.DNS.DClass;
+import org.xbill.DNS.Message;
+import org.xbill.DNS.Name;
+import org.xbill.DNS.Record;
+import org.xbill.DNS.Section;
+import org.xbill.DNS.SimpleResolver;
 import org.xbill.DNS.TXTRecord;
 import org.xbill.DNS.Type;
 
@@ -82,9 +89,16 @@ public final class PowerDns implements AutoCloseable {
     }
 
     public List<String> txt(String name) {
-        return DnsResolver.of(List.of(address())).lookup(name, Type.TXT).stream()
-                .map(record -> String.join("", ((TXTRecord) record).getStrings()))
-                .toList();
+        // Not through the core's resolver, whose dnsjava is shaded.
+        try {
+            Record question = Record.newRecord(Name.fromString(name, Name.root), Type.TXT, DClass.IN);
+            return new SimpleResolver(new InetSocketAddress("127.0.0.1", port))
+                    .send(Message.newQuery(question)).getSection(Section.ANSWER).stream()
+                            .map(record -> String.join("", ((TXTRecord) record).getStrings()))
+                            .toList();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 
     @Override

@@ -6,6 +6,7 @@ import static org.springframework.aot.hint.MemberCategory.INVOKE_PUBLIC_METHODS;
 
 import dev.greenlock.internal.dns.catalog.ProviderCatalog;
 import dev.greenlock.internal.dns.catalog.ProviderCatalog.ProviderInfo;
+import dev.greenlock.internal.support.CaffeineHints;
 import java.net.http.HttpClient;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -22,6 +23,8 @@ final class GreenlockRuntimeHints implements RuntimeHintsRegistrar {
             ProviderCatalog.RESOURCE,
             "dev/greenlock/internal/name/effective_tld_names.dat",
             "dev/greenlock/store/schema-*.sql",
+            "dev/greenlock/store/flyway/*/*.sql",
+            "dev/greenlock/store/changelog.yaml",
             "com/ibm/icu/ICUConfig.properties",
             "com/ibm/icu/impl/data/icudata/nfc.nrm",
             "com/ibm/icu/impl/data/icudata/uts46.nrm",
@@ -29,8 +32,9 @@ final class GreenlockRuntimeHints implements RuntimeHintsRegistrar {
             "com/ibm/icu/impl/data/icudata/uprops.icu",
             "org/shredzone/acme4j/version.properties");
 
-    /** Tomcat creates these by name, or sets their properties through introspection. */
+    /** These are created by name, or have their properties set through introspection. */
     private static final List<String> INTROSPECTED = List.of(
+            "org.apache.catalina.connector.Connector",
             "dev.greenlock.internal.server.tomcat.ParkingNioProtocol",
             "dev.greenlock.internal.server.tomcat.ParkingNioEndpoint",
             "org.apache.tomcat.util.net.jsse.JSSEImplementation");
@@ -38,9 +42,6 @@ final class GreenlockRuntimeHints implements RuntimeHintsRegistrar {
     private static final List<String> SERVER_CONTEXTS = List.of(
             "org.springframework.boot.web.server.servlet.context.ServletWebServerApplicationContext",
             "org.springframework.boot.web.servlet.context.ServletWebServerApplicationContext");
-
-    /** Caffeine picks a cache class and a node class by a cache's features: ours have a size, and one an expiry. */
-    private static final List<String> CAFFEINE = List.of("SSMS", "SSMSW", "PSMS", "PSWMS");
 
     @Override
     public void registerHints(RuntimeHints hints, @Nullable ClassLoader loader) {
@@ -53,11 +54,7 @@ final class GreenlockRuntimeHints implements RuntimeHintsRegistrar {
             reflection.registerTypeIfPresent(
                     loader, type, hint -> hint.withMethod("getWebServer", List.of(), ExecutableMode.INVOKE));
         }
-        for (String type : CAFFEINE) {
-            reflection.registerType(
-                    TypeReference.of("com.github.benmanes.caffeine.cache." + type),
-                    hint -> hint.withMembers(INVOKE_DECLARED_CONSTRUCTORS).withField("FACTORY"));
-        }
+        CaffeineHints.register(reflection);
         for (ProviderInfo provider : ProviderCatalog.BY_NAME.values()) {
             if (provider.hasItsDependency(loader)) {
                 reflection.registerType(TypeReference.of(provider.className()), INVOKE_DECLARED_CONSTRUCTORS);
