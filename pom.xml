@@ -32,6 +32,7 @@
     <module>sample-app</module>
     <module>webflux-tests</module>
     <module>webflux-tests/boot3</module>
+    <module>migration-tests</module>
     <module>benchmarks</module>
   </modules>
 

@@ -7,6 +7,7 @@ import dev.greenlock.internal.store.file.FileStore;
 import dev.greenlock.internal.store.record.EncryptionKeys;
 import dev.greenlock.internal.store.remote.JdbcStore;
 import dev.greenlock.internal.store.remote.RedisStore;
+import dev.greenlock.internal.store.remote.SchemaMigrations;
 import dev.greenlock.internal.support.GreenlockClock;
 import dev.greenlock.internal.support.SettingException;
 import dev.greenlock.spi.CertificateStore;
@@ -15,13 +16,15 @@ import javax.sql.DataSource;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
-import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.boot.sql.init.dependency.DependsOnDatabaseInitialization;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Lazy;
 import org.springframework.core.env.Environment;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 
@@ -39,12 +42,16 @@ class StoreConfiguration {
             ObjectProvider<CertificateStore> candidates,
             ObjectProvider<DataSource> dataSources,
             ObjectProvider<RedisStores> redis,
-            ListableBeanFactory beanFactory,
+            ConfigurableListableBeanFactory beanFactory,
             Environment environment) {
         EncryptionKeys keys = EncryptionKeys.of(properties.getEncryptionKey(), properties.getPreviousEncryptionKey());
         Map<String, CertificateStore> beans =
                 TestGuard.stores(environment, beanFactory.getBeansOfType(CertificateStore.class), clock.clock());
         StoreProperties.Type type = properties.getType();
+        if (usesJdbc(properties, beanFactory)) {
+            // Another bean may call Greenlock as it is made.
+            new SchemaMigrations(beanFactory).runIfPossible();
+        }
         if (type == null) {
             CertificateStore bean = candidates.getIfUnique();
             if (bean != null) {
@@ -74,8 +81,20 @@ class StoreConfiguration {
 
     /** Not sooner: the application's own migrations may be about to create our tables. */
     @Bean
-    SmartInitializingSingleton greenlockStoreUpkeep(Stores stores) {
-        return stores::start;
+    SmartInitializingSingleton greenlockStoreUpkeep(
+            Stores stores, StoreProperties properties, ConfigurableListableBeanFactory beanFactory) {
+        return () -> {
+            if (usesJdbc(properties, beanFactory)) {
+                new SchemaMigrations(beanFactory).run();
+            }
+            stores.start();
+        };
+    }
+
+    private static boolean usesJdbc(StoreProperties properties, ConfigurableListableBeanFactory beanFactory) {
+        return properties.getType() == StoreProperties.Type.JDBC
+                || beanFactory.getBeansOfType(CertificateStore.class).values().stream()
+                        .anyMatch(JdbcStore.class::isInstance);
     }
 
     private static @Nullable FileStore formerStore(StoreProperties properties, GreenlockClock clock) {
@@ -109,6 +128,21 @@ class StoreConfiguration {
         throw new SettingException(
                 "greenlock.store.type is redis, but Spring Data Redis is not on the class path.",
                 "Add spring-boot-starter-data-redis.");
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass(DependsOnDatabaseInitialization.class)
+    static class Migrated {
+
+        /** Of a type that no one asks for: a look-up by type would make it. */
+        @Lazy
+        @Bean(SchemaMigrations.MARKER)
+        @DependsOnDatabaseInitialization
+        Marker greenlockSchemaMigrated() {
+            return new Marker();
+        }
+
+        record Marker() {}
     }
 
     /** Keeps the Redis types out of the outer class. */

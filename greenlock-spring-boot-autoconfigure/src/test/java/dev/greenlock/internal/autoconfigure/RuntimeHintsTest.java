@@ -4,11 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.springframework.aot.hint.predicate.RuntimeHintsPredicates.reflection;
 import static org.springframework.aot.hint.predicate.RuntimeHintsPredicates.resource;
 
-import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.greenlock.internal.actuator.GreenlockEndpoint;
 import dev.greenlock.internal.dns.catalog.ProviderCatalog;
+import dev.greenlock.internal.pem.Pem;
 import dev.greenlock.internal.server.tomcat.ParkingNioProtocol;
-import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -40,6 +39,8 @@ class RuntimeHintsTest {
                 "dev/greenlock/store/schema-h2.sql",
                 "dev/greenlock/store/schema-mysql.sql",
                 "dev/greenlock/store/schema-postgresql.sql",
+                "dev/greenlock/store/flyway/postgresql/R__greenlock.sql",
+                "dev/greenlock/store/changelog.yaml",
                 "com/ibm/icu/ICUConfig.properties",
                 "com/ibm/icu/impl/data/icudata/nfc.nrm",
                 "com/ibm/icu/impl/data/icudata/uts46.nrm",
@@ -74,21 +75,12 @@ class RuntimeHintsTest {
         }
     }
 
+    /** Under whichever name Caffeine has here: the core's jar is shaded, and its folder of classes is not. */
     @Test
-    void theClassesThatCaffeinePicksForOurCachesAreHinted() {
-        for (Object cache : List.of(
-                Caffeine.newBuilder().maximumSize(1).build().asMap(),
-                Caffeine.newBuilder()
-                        .maximumSize(1)
-                        .expireAfterWrite(Duration.ofHours(1))
-                        .build()
-                        .asMap())) {
-            assertThat(reflection().onType(cache.getClass())).accepts(HINTS);
-            assertThat(reflection()
-                            .onType(ReflectionTestUtils.getField(cache, "nodeFactory")
-                                    .getClass()))
-                    .accepts(HINTS);
-        }
+    void theCacheThatTheCoreUsesIsHinted() {
+        Object cache = ReflectionTestUtils.getField(ReflectionTestUtils.getField(Pem.class, "ISSUERS"), "cache");
+
+        assertThat(reflection().onType(cache.getClass())).accepts(HINTS);
     }
 
     @Test

@@ -25,14 +25,14 @@ public final class JdbcStore implements CertificateStore, AutoCloseable {
     private static final int MOST_TRIES = 20;
     private static final int LEASES_PER_SWEEP = 500;
 
-    private final DataSource dataSource;
+    private final ConnectionSource connections;
     private final CreateTables createTables;
     private final AtomicLong leasesTaken = new AtomicLong();
-    private final RemoteCalls calls = new RemoteCalls(
-            "JDBC", "Check that the database is up, and that the DataSource can reach and write to it.");
+    private final RemoteCalls calls;
 
     public JdbcStore(DataSource dataSource, CreateTables createTables) {
-        this.dataSource = dataSource;
+        this.connections = new ConnectionSource(dataSource);
+        this.calls = new RemoteCalls("JDBC", connections::remedy);
         this.createTables = createTables;
     }
 
@@ -129,7 +129,7 @@ public final class JdbcStore implements CertificateStore, AutoCloseable {
 
     private <T> T run(String what, SqlSession.Step<SqlSession, T> step) {
         return calls.call(what, () -> {
-            try (Connection connection = dataSource.getConnection();
+            try (Connection connection = connections.borrow();
                     SqlSession sql = new SqlSession(connection)) {
                 for (int tries = 1; ; tries++) {
                     try {

@@ -52,7 +52,7 @@ public final class RedisStore implements CertificateStore, AutoCloseable {
     private final RedisConnectionFactory connections;
     private final String prefix;
     private final RemoteCalls calls = new RemoteCalls(
-            "Redis", "Check that Redis is up, and that the RedisConnectionFactory can reach it and run scripts.");
+            "Redis", () -> "Check that Redis is up, and that the RedisConnectionFactory can reach it and run scripts.");
 
     public RedisStore(RedisConnectionFactory connections, String keyPrefix) {
         if (!keyPrefix.matches("[!-z|~]{1,100}")) {

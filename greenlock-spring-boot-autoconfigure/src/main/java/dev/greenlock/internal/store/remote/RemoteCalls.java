@@ -13,6 +13,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.NestedExceptionUtils;
@@ -30,10 +31,10 @@ final class RemoteCalls implements AutoCloseable {
             Pattern.compile("(?i)(?<=password=|pwd=)[^&;\\s]+|(?<=://)[^/\\s]*(?=@)");
 
     private final String store;
-    private final String remedy;
+    private final Supplier<String> remedy;
     private final ThreadPoolExecutor threads;
 
-    RemoteCalls(String store, String remedy) {
+    RemoteCalls(String store, Supplier<String> remedy) {
         this.store = store;
         this.remedy = remedy;
         this.threads = Threads.pool(store.toLowerCase(Locale.ROOT), 4, 1_000);
@@ -72,7 +73,8 @@ final class RemoteCalls implements AutoCloseable {
     }
 
     private StoreException failure(String what, String cause, @Nullable Throwable error) {
-        return new StoreException("The " + store + " store could not " + what + ": " + cause + ". " + remedy, error);
+        return new StoreException(
+                "The " + store + " store could not " + what + ": " + cause + ". " + remedy.get(), error);
     }
 
     @Override

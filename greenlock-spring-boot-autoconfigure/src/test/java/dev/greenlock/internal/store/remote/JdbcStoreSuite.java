@@ -110,6 +110,20 @@ abstract class JdbcStoreSuite extends CertificateStoreContract {
         }
     }
 
+    @Test
+    void aPoolOfOneIsEnoughForManyCallers() {
+        HikariDataSource pool = pool("single");
+        pool.setMaximumPoolSize(1);
+        pool.setConnectionTimeout(60_000);
+        try (JdbcStore store = new JdbcStore(pool, JdbcStore.CreateTables.ALWAYS)) {
+            Concurrently.run(6, caller -> {
+                assertThat(store.lease("caller" + caller, "token", Duration.ofMinutes(1)))
+                        .isTrue();
+                assertThat(store.replace("caller" + caller, null, VALUE)).isTrue();
+            });
+        }
+    }
+
     /** For databases with a server. */
     void assertRecoversAfterAnOutageOf(Databases server) {
         try (JdbcStore running = new JdbcStore(pool("contract"), JdbcStore.CreateTables.ALWAYS);
@@ -120,7 +134,9 @@ abstract class JdbcStoreSuite extends CertificateStoreContract {
                 for (JdbcStore store : List.of(running, startedMeanwhile)) {
                     assertThatThrownBy(() -> store.read("outage"))
                             .isInstanceOf(StoreException.class)
-                            .hasMessageStartingWith("The JDBC store could not read outage: ");
+                            .hasMessageStartingWith("The JDBC store could not read outage: ")
+                            .hasMessageContaining("Check that the database is up")
+                            .hasMessageNotContaining("is full");
                 }
             } finally {
                 server.start();
