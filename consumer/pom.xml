@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Somebody else's application: not in the reactor. scripts/test-consumers builds it once for each Boot line. -->
+<!-- Somebody else's application: not in the reactor. scripts/test-consumers fills in a copy for each case. -->
 <project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
          xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
   <modelVersion>4.0.0</modelVersion>
@@ -12,25 +12,30 @@
   </parent>
 
   <groupId>com.example</groupId>
-  <artifactId>consumer</artifactId>
+  <artifactId>@name@</artifactId>
   <version>1</version>
 
   <dependencies>
-    <dependency>
-      <groupId>dev.greenlock</groupId>
-      <artifactId>greenlock-spring-boot-starter</artifactId>
-      <version>@greenlock.version@</version>
-      <!-- @exclusions@ -->
-    </dependency>
-    <!-- @server@ -->
-    <dependency>
-      <groupId>org.springframework.boot</groupId>
-      <artifactId>spring-boot-starter-actuator</artifactId>
-    </dependency>
+    <!-- @dependencies@ -->
   </dependencies>
 
   <build>
+    <finalName>consumer</finalName>
     <plugins>
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <version>3.11.0</version>
+        <executions>
+          <execution>
+            <goals>
+              <goal>build-classpath</goal>
+            </goals>
+            <configuration>
+              <outputFile>${project.build.directory}/classpath</outputFile>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <groupId>org.springframework.boot</groupId>
         <artifactId>spring-boot-maven-plugin</artifactId>
@@ -38,6 +43,7 @@
           <!-- What this generates is used only under -Dspring.aot.enabled=true. -->
           <execution>
             <id>process-aot</id>
+            <phase>@aot.phase@</phase>
             <goals>
               <goal>process-aot</goal>
             </goals>

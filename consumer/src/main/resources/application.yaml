@@ -1,6 +1,15 @@
 greenlock:
-  domains: app.test
+  # Replaced at run time, which must work after AOT processing too.
+  domains: build-time.test
   agree-to-terms: true
+  # With the file store, the first question to the approver starts the lazy database and Flyway.
+  on-demand:
+    approver-timeout: 50s
+    wait: 55s
+
+spring:
+  main:
+    lazy-initialization: true
 
 server:
   address: 127.0.0.1

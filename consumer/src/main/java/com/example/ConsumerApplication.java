@@ -3,10 +3,12 @@ package com.example;
 import dev.greenlock.Approval;
 import dev.greenlock.DomainApprover;
 import org.springframework.aot.AotDetector;
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.SpringBootVersion;
 import org.springframework.boot.autoconfigure.SpringBootApplication;
 import org.springframework.context.annotation.Bean;
+import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 
@@ -19,8 +21,13 @@ public class ConsumerApplication {
     }
 
     @Bean
-    DomainApprover tenants() {
-        return request -> request.serverName().equals("tenant.test") ? Approval.allow() : Approval.deny();
+    DomainApprover tenants(ObjectProvider<JdbcTemplate> database) {
+        // Asked for late, so that nothing but Greenlock sets off the migrations before the first visit.
+        return request -> database.getObject()
+                        .queryForList("SELECT host FROM tenants WHERE host = ?", request.serverName())
+                        .isEmpty()
+                ? Approval.deny()
+                : Approval.allow();
     }
 
     @GetMapping("/")

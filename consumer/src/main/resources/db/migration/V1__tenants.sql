@@ -1,0 +1,2 @@
+CREATE TABLE tenants (host VARCHAR(253) PRIMARY KEY);
+INSERT INTO tenants VALUES ('tenant.test');
