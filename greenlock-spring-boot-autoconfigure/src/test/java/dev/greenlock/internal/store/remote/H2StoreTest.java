@@ -12,6 +12,7 @@ import dev.greenlock.testing.Eventually;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.Objects;
 import org.h2.jdbcx.JdbcConnectionPool;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -47,7 +48,10 @@ class H2StoreTest extends JdbcStoreSuite {
         pool.setMaximumPoolSize(1);
         pool.setConnectionTimeout(poolMillis);
         try (JdbcStore store = new JdbcStore(new DelegatingDataSource(pool), JdbcStore.CreateTables.ALWAYS)) {
-            try (Connection held = pool.getConnection()) {
+            // The first connection may take longer to open than the pool waits.
+            try (Connection held = await().atMost(Eventually.PATIENCE)
+                    .ignoreExceptions()
+                    .until(pool::getConnection, Objects::nonNull)) {
                 Concurrently.run(
                         6,
                         caller -> assertThatThrownBy(() -> store.read("a"))
