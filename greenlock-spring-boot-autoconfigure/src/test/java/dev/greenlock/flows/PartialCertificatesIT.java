@@ -180,8 +180,12 @@ class PartialCertificatesIT extends LocalCaFlow {
             clock.advance(Duration.ofDays(8));
             app.awaitEvent(MovedAway.class, "a.test");
 
-            inService(app, "a.test");
-            soon().until(() -> app.greenlock().status("a.test").state() == State.RENEWAL_FAILING);
+            // One visit an hour sets off a check, and that may be folded into a scheduled one.
+            soon().pollInterval(Duration.ofSeconds(1)).until(() -> {
+                clock.advance(Duration.ofHours(1));
+                inService(app, "a.test");
+                return app.greenlock().status("a.test").state() == State.RENEWAL_FAILING;
+            });
             ca.faults().reset();
             clock.advance(Duration.ofDays(2));
             app.awaitEvent(Renewed.class, "a.test");

@@ -262,11 +262,8 @@ public final class RenewalPlanner {
                     : failure.getCause() instanceof OrderFailure cause && cause.isRateLimited();
             boolean away = current != null
                     && !site.isConfigured()
-                    && state.isAwayFor(
-                            Times.min(
-                                    leaveAfter,
-                                    Lifetime.of(current, now).length().dividedBy(8)),
-                            now);
+                    && state.isAwayFor(Times.min(
+                            leaveAfter, Lifetime.of(current, now).length().dividedBy(8)));
             boolean byName = state.nextCheck(began, now).isPresent();
             var noted = new SiteState.Failure(
                     last == null || byName ? now : Times.min(last.since(), now), failure.retryAt(), rateLimited);

@@ -255,12 +255,12 @@ public record SiteState(
                 .min(Comparator.naturalOrder());
     }
 
-    /** Whether all its names have been someone else's for so long. */
-    public boolean isAwayFor(Duration time, Instant now) {
+    /** Whether all its names have been found to be someone else's for so long. */
+    public boolean isAwayFor(Duration time) {
         return site.namesToOrder().stream()
                 .map(problems::get)
                 .allMatch(problem -> problem != null
                         && problem.away()
-                        && problem.since().plus(time).isBefore(now));
+                        && problem.since().plus(time).isBefore(problem.checkedAt()));
     }
 }
