@@ -19,10 +19,11 @@ public final class Benchmark {
 
     private static final Duration LIMIT = Duration.ofMinutes(40);
 
-    /** These two take long, so they run only when named. */
+    /** These take long, so they run only when named. */
     private static final String IDLE = "idle";
 
     private static final String ANNOUNCED = "announced";
+    private static final String SITES_FILE = "sites-file";
 
     private final Sizes sizes;
     private final boolean keep;
@@ -46,6 +47,7 @@ public final class Benchmark {
         rows.put("parked", Parked::measure);
         rows.put("start-up", Scale::startUp);
         rows.put("scale", Scale::serve);
+        rows.put(SITES_FILE, ManySites::measure);
         rows.put(ANNOUNCED, Announced::measure);
         return rows;
     }
@@ -69,7 +71,9 @@ public final class Benchmark {
         long start = System.nanoTime();
         boolean failed = false;
         for (Map.Entry<String, Row> row : rows.entrySet()) {
-            if (chosen.isEmpty() ? !List.of(IDLE, ANNOUNCED).contains(row.getKey()) : chosen.contains(row.getKey())) {
+            if (chosen.isEmpty()
+                    ? !List.of(IDLE, ANNOUNCED, SITES_FILE).contains(row.getKey())
+                    : chosen.contains(row.getKey())) {
                 System.err.printf("%3.0f s  %s%n", Samples.secondsSince(start), row.getKey());
                 failed |= !benchmark.run(row.getKey(), row.getValue());
             }

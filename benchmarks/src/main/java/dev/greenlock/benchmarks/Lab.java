@@ -28,6 +28,8 @@ final class Lab implements AutoCloseable {
     /** Caddy places at most 10 orders in 10 s for each account. With this many, that throttle never binds. */
     static final int CADDY_ACCOUNTS = 60;
 
+    private static final String HEAP = "-Xmx512m";
+
     private interface Starter {
         Server start() throws Exception;
     }
@@ -110,6 +112,13 @@ final class Lab implements AutoCloseable {
 
     /** With its store in the folder of that name. */
     Server startGreenlock(String name, String... properties) throws IOException, InterruptedException {
+        return launchGreenlock(name, GreenlockApp.class, HEAP, properties)
+                .awaitPort(443)
+                .awaitPort(80);
+    }
+
+    /** Does not wait for it. */
+    Server launchGreenlock(String name, Class<?> main, String heap, String... properties) throws IOException {
         List<String> all = new ArrayList<>(List.of(
                 "greenlock.agree-to-terms=true",
                 "greenlock.acme.server=" + pebble.directory(),
@@ -117,7 +126,7 @@ final class Lab implements AutoCloseable {
                 "greenlock.dns.resolvers=" + pebble.resolver(),
                 "greenlock.store.directory=" + storeFolder(name)));
         all.addAll(List.of(properties));
-        return startBoot(name, GreenlockApp.class, all).awaitPort(443).awaitPort(80);
+        return startBoot(name, main, heap, all);
     }
 
     Path storeFolder(String name) throws IOException {
@@ -142,18 +151,18 @@ final class Lab implements AutoCloseable {
                     "server.port=443",
                     "server.ssl.key-store=" + file,
                     "server.ssl.key-store-password=benchmark");
-            Server stock = startBoot("stock", StockApp.class, properties).awaitPort(443);
+            Server stock = startBoot("stock", StockApp.class, HEAP, properties).awaitPort(443);
             knownNames.put(stock.address(), name);
             return stock;
         });
     }
 
-    private Server startBoot(String name, Class<?> main, List<String> properties) throws IOException {
+    private Server startBoot(String name, Class<?> main, String heap, List<String> properties) throws IOException {
         Path folder = processes.folder(name);
         String address = nextAddress();
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-Xmx512m",
+                heap,
                 "-XX:+ExitOnOutOfMemoryError",
                 "-Djava.io.tmpdir=" + folder,
                 "-cp",
@@ -174,7 +183,8 @@ final class Lab implements AutoCloseable {
     Server startCaddy(String name, int accounts) throws Exception {
         List<String> plain = List.of("greenlock.enabled=false", "server.port=80");
         Server backend = shared(
-                "backend", () -> startBoot("backend", StockApp.class, plain).awaitPort(80));
+                "backend",
+                () -> startBoot("backend", StockApp.class, HEAP, plain).awaitPort(80));
         Path folder = processes.folder(name);
         String address = nextAddress();
         List<String> policies = new ArrayList<>();

@@ -19,14 +19,14 @@ final class Scale {
 
     private Scale() {}
 
-    private static List<String> names(int count) {
+    static List<String> names(int count) {
         return IntStream.range(0, count)
                 .mapToObj(i -> "tenant-" + i + ".bench.test")
                 .toList();
     }
 
     /** The name of a folder whose store holds that many certificates. */
-    private static String filled(Lab lab, int count) throws Exception {
+    static String filled(Lab lab, int count) throws Exception {
         String folder = "store-of-" + count;
         if (lab.once(folder)) {
             SeededStore store = new SeededStore(lab.storeFolder(folder), lab.pebble.directory());

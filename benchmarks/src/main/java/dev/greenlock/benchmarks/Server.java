@@ -15,7 +15,7 @@ import java.time.Duration;
 /** A child process with a loopback address of its own. */
 record Server(Process process, String address, Path folder) implements AutoCloseable {
 
-    private static final Duration START = Duration.ofMinutes(3);
+    private static final Duration START = Duration.ofMinutes(6);
 
     Server awaitPort(int port) throws IOException, InterruptedException {
         long start = System.nanoTime();

@@ -31,8 +31,9 @@ public record UnsyncedFiles(Path root) implements CertificateStore {
 
     @Override
     public boolean replace(String key, byte @Nullable [] expected, byte @Nullable [] value) {
-        if (expected != null || value == null) {
-            throw new UnsupportedOperationException("Records are only added here.");
+        // The schedule's note of the clock is the one record that threads share, and that is written again.
+        if (expected != null || value == null || key.endsWith("/clock")) {
+            return new FileStore(root, Clock.systemUTC()).replace(key, expected, value);
         }
         Path file = root.resolve(key);
         Path folder = Objects.requireNonNull(file.getParent());

@@ -47,6 +47,11 @@ public class GreenlockApp {
                 APPROVALS::get,
                 "tick",
                 () -> nanosPerTick(context.getBean(RenewalTask.class)));
+        serveGauges(context, gauges);
+    }
+
+    static void serveGauges(ConfigurableApplicationContext context, Map<String, LongSupplier> gauges)
+            throws IOException {
         String address = context.getEnvironment().getRequiredProperty("server.address");
         HttpServer server = HttpServer.create(new InetSocketAddress(address, GAUGE_PORT), 0);
         gauges.forEach((name, gauge) -> server.createContext("/" + name, exchange -> {
@@ -76,7 +81,7 @@ public class GreenlockApp {
         return IntStream.range(0, SITE_NAMES).mapToObj(i -> "h" + i + parent).toList();
     }
 
-    private static long liveHeap() {
+    static long liveHeap() {
         System.gc();
         System.gc();
         return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();

@@ -144,10 +144,14 @@ public final class FileLocation {
     /** The whole file, links followed. */
     public byte[] read(int maxBytes) {
         try {
-            // Opening a pipe would block for ever.
-            if (path != null
-                    && !Files.readAttributes(path, BasicFileAttributes.class).isRegularFile()) {
-                throw problem(Files.isDirectory(path) ? "it is a folder" : "it is not a regular file", "Name a file.");
+            if (path != null) {
+                BasicFileAttributes attributes = Files.readAttributes(path, BasicFileAttributes.class);
+                // Opening a pipe would block for ever.
+                if (!attributes.isRegularFile()) {
+                    throw problem(
+                            attributes.isDirectory() ? "it is a folder" : "it is not a regular file", "Name a file.");
+                }
+                TextDecoder.requireAtMost(attributes.size(), maxBytes);
             }
             if (path == null && !resource.exists()) {
                 throw problem("it is not on the class path", "Correct the location.");

@@ -31,6 +31,7 @@ import dev.greenlock.internal.lifecycle.handshake.ServerCertificates;
 import dev.greenlock.internal.lifecycle.handshake.StoredFallback;
 import dev.greenlock.internal.lifecycle.model.Instance;
 import dev.greenlock.internal.lifecycle.model.LifecycleSettings;
+import dev.greenlock.internal.lifecycle.model.ManagedSite;
 import dev.greenlock.internal.lifecycle.model.Times;
 import dev.greenlock.internal.lifecycle.order.AcmeIssuer;
 import dev.greenlock.internal.lifecycle.order.NameLookup;
@@ -51,6 +52,7 @@ import dev.greenlock.internal.lifecycle.renewal.RenewalScheduler;
 import dev.greenlock.internal.lifecycle.renewal.RenewalService;
 import dev.greenlock.internal.lifecycle.renewal.SiteCleanup;
 import dev.greenlock.internal.lifecycle.renewal.StoreRecovery;
+import dev.greenlock.internal.lifecycle.runtime.Batches;
 import dev.greenlock.internal.lifecycle.runtime.ChangeFeed;
 import dev.greenlock.internal.lifecycle.runtime.EventReporter;
 import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
@@ -327,13 +329,13 @@ public final class CertificateManager implements AutoCloseable {
      */
     public void start(CompletableFuture<?> mayOrder) {
         sources.start();
-        CompletableFuture.allOf(sites.configured().stream()
-                        .filter(site -> site.origin() == Origin.CONFIGURED)
-                        .map(site -> workers.run(workers.checks, () -> certificates.load(site)))
-                        .toArray(CompletableFuture[]::new))
+        List<ManagedSite> configured = sites.configured().stream()
+                .filter(site -> site.origin() == Origin.CONFIGURED)
+                .toList();
+        Batches.submit(workers, configured, site -> workers.run(workers.checks, () -> certificates.load(site)))
                 // The scheduler's first run checks each site again, and reports what failed.
-                .handle((loaded, error) -> true)
                 .completeOnTimeout(false, PRELOAD_SECONDS, TimeUnit.SECONDS)
+                .exceptionally(stopping -> false)
                 .join();
         scheduler.start();
         coordinator.openWhen(mayOrder);

@@ -202,6 +202,14 @@ public final class Names {
     }
 
     private static String trim(String text) {
+        // Nearly every name has nothing to trim, and the pattern is tried at each of its characters.
+        if (!text.isEmpty() && isVisibleAscii(text.charAt(0)) && isVisibleAscii(text.charAt(text.length() - 1))) {
+            return text;
+        }
         return BLANK_ENDS.matcher(text).replaceAll("");
+    }
+
+    private static boolean isVisibleAscii(char c) {
+        return c > ' ' && c < 127;
     }
 }

@@ -24,7 +24,7 @@ public final class TextDecoder {
     /** Reads to the end, or throws {@link PemException} once there is more than the limit. */
     public static byte[] read(InputStream in, int maxBytes) throws IOException {
         byte[] bytes = in.readNBytes(maxBytes + 1);
-        requireAtMost(bytes, maxBytes);
+        requireAtMost(bytes.length, maxBytes);
         return bytes;
     }
 
@@ -33,7 +33,7 @@ public final class TextDecoder {
      * page is not guessed at: its letters become U+FFFD, which is harmless in a comment and invalid in a name.
      */
     public static String decode(byte[] bytes) {
-        requireAtMost(bytes, MAX_BYTES);
+        requireAtMost(bytes.length, MAX_BYTES);
         // Marks go wherever they are: joining two files leaves one in the middle.
         return new String(bytes, charsetOf(bytes))
                 .replace("\uFEFF", "")
@@ -41,8 +41,9 @@ public final class TextDecoder {
                 .replace('\r', '\n');
     }
 
-    private static void requireAtMost(byte[] bytes, int maxBytes) {
-        if (bytes.length > maxBytes) {
+    /** Throws {@link PemException}. */
+    public static void requireAtMost(long size, int maxBytes) {
+        if (size > maxBytes) {
             throw new PemException("it is larger than " + (maxBytes >> 20) + " MB");
         }
     }

@@ -5,16 +5,22 @@ import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.greenlock.CertifiedKey;
 import dev.greenlock.GreenlockEvent;
 import dev.greenlock.RenewalQuery;
 import dev.greenlock.SiteStatus;
 import dev.greenlock.localca.LocalCa;
+import dev.greenlock.spi.CertificateStore;
+import dev.greenlock.testing.OtherCa;
 import dev.greenlock.testing.TestApp;
 import dev.greenlock.testing.TlsClient;
+import dev.greenlock.testing.WatchedStore;
 import java.io.IOException;
+import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.cert.X509Certificate;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.jose4j.json.JsonUtil;
@@ -108,9 +114,69 @@ class SitesFileIT {
     }
 
     @Test
+    void anEditLooksOnlyAtTheSitesThatChangedEvenIfTheFirstToUseASharedTokenGoes() throws Exception {
+        OtherCa ca = new OtherCa("Example");
+        Path lego = Files.createDirectories(folder.resolve("lego/certificates"));
+        Map<String, ?> dns = Map.of(
+                "dns-01", Map.of("module", "acme-dns-01-digitalocean", "token", "t", "baseUrl", "http://127.0.0.1:1"));
+        List<Map<?, ?>> all = new ArrayList<>();
+        for (int i = 0; i < 22; i++) {
+            CertifiedKey pair = ca.issue("s" + i + ".test");
+            Files.writeString(lego.resolve(i + ".crt"), pair.chainPem());
+            Files.writeString(lego.resolve(i + ".key"), pair.privateKeyPem());
+            all.add(Map.of("subject", "s" + i + ".test", "challenges", dns));
+        }
+        // Only to put the certificates into the store.
+        TestApp.Builder builder = builder(sites(all));
+        builder.properties("greenlock.import-from=" + lego.getParent()).start().close();
+
+        Files.writeString(file(), sites(all.subList(0, 20)));
+        WatchedStore store = new WatchedStore(folder.resolve("store"));
+        try (TestApp app = builder.unset("greenlock.import-from")
+                .bean("store", CertificateStore.class, store)
+                .start()) {
+            // Checks run in order, so those of the start are over once this one is.
+            Files.writeString(file(), sites(all.subList(0, 21)));
+            soon().ignoreExceptions()
+                    .until(() -> inBundle(app, "s20.test")
+                            .getIssuerX500Principal()
+                            .getName()
+                            .contains("Example"));
+            store.calls().clear();
+
+            List<Map<?, ?>> edited = new ArrayList<>(all.subList(1, 22));
+            edited.set(4, Map.of("subject", "s5.test", "challenges", dns, "subscriberEmail", "new@example.test"));
+            Files.writeString(file(), sites(edited));
+
+            soon().until(() -> certificatesRead(store).containsAll(List.of("s5.test", "s21.test")));
+            assertThat(certificatesRead(store)).isSubsetOf("s0.test", "s5.test", "s21.test");
+        }
+    }
+
+    private static List<String> certificatesRead(WatchedStore store) {
+        return store.calls().stream()
+                .filter(call -> call.matches("read .*/certificates/.*"))
+                .map(call -> call.substring(call.lastIndexOf('/') + 1))
+                .toList();
+    }
+
+    @Test
     void mistakeAtStartUpNamesPropertyFileAndLine() throws IOException {
         assertThatThrownBy(builder("{\"sites\": [\n{\"subject\": \"a b\"}]}")::start)
                 .hasStackTraceContaining(PROPERTY + ": '" + file() + "' cannot be used: line 2: 'a b'");
+    }
+
+    @Test
+    void fileThatIsTooLargeStopsTheStartOrLeavesTheLastGoodList() throws IOException {
+        TestApp.Builder builder = builder(sites(Map.of("subject", "a.test")));
+        try (TestApp app = builder.start();
+                RandomAccessFile sparse = new RandomAccessFile(file().toFile(), "rw")) {
+            sparse.setLength((32 << 20) + 1);
+            assertThat(app.awaitEvent(GreenlockEvent.Failed.class, PROPERTY).message())
+                    .contains("it is larger than 32 MB");
+            assertThat(app.greenlock().status()).extracting(SiteStatus::subject).containsExactly("a.test");
+        }
+        assertThatThrownBy(builder::start).hasStackTraceContaining("it is larger than 32 MB");
     }
 
     private Path file() {
@@ -122,7 +188,11 @@ class SitesFileIT {
     }
 
     private static String sites(Map<?, ?>... sites) {
-        return JsonUtil.toJson(Map.of("sites", List.of(sites)));
+        return sites(List.of(sites));
+    }
+
+    private static String sites(List<Map<?, ?>> sites) {
+        return JsonUtil.toJson(Map.of("sites", sites));
     }
 
     private static X509Certificate inBundle(TestApp app, String name) throws Exception {

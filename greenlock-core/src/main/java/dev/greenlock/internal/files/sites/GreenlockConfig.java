@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** What Greenlock's manager.json or config.json says. Sites are a list, or an object by subject. */
@@ -25,7 +26,12 @@ public final class GreenlockConfig {
     private static final Set<String> READ = Set.of(
             "sites", "defaults", "subject", "altnames", "challenges", "subscriberEmail", "agreeToTerms", "deletedAt");
 
+    private static final Map<String, String> READ_BY_SPELLING =
+            READ.stream().collect(Collectors.toMap(GreenlockConfig::normalizeOptionName, name -> name));
+
+    /** Without the sites, whose JSON would take more memory than they do. */
     private final JsonValue root;
+
     private final Map<String, SiteEntry> sites = new LinkedHashMap<>();
     private final Map<String, Integer> lines = new HashMap<>();
     private final Set<String> deleted = new LinkedHashSet<>();
@@ -45,7 +51,7 @@ public final class GreenlockConfig {
     }
 
     private GreenlockConfig(JsonValue root, Consumer<JsonValue.Mistake> mistakes) {
-        this.root = root;
+        this.root = root.without("sites");
         checkSpelling(root);
         checkSpelling(root.get("defaults"));
         JsonValue all = root.get("sites");
@@ -195,10 +201,9 @@ public final class GreenlockConfig {
     /** Greenlock and its users keep more in these files than we read, so only a near miss is a mistake. */
     private static void checkSpelling(JsonValue object) {
         object.members().forEach((name, value) -> {
-            for (String known : READ) {
-                if (!READ.contains(name) && normalizeOptionName(name).equals(normalizeOptionName(known))) {
-                    throw value.mistake(Printable.quote(name) + " should be '" + known + "'");
-                }
+            String known = READ.contains(name) ? null : READ_BY_SPELLING.get(normalizeOptionName(name));
+            if (known != null) {
+                throw value.mistake(Printable.quote(name) + " should be '" + known + "'");
             }
         });
     }

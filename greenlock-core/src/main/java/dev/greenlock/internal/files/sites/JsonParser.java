@@ -2,6 +2,7 @@ package dev.greenlock.internal.files.sites;
 
 import dev.greenlock.internal.name.Printable;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -21,6 +22,10 @@ final class JsonParser {
     private static final Pattern WORD = Pattern.compile("true|false|null|-?(0|[1-9]\\d*)(\\.\\d+)?([eE][+-]?\\d+)?");
 
     private final String text;
+
+    /** Every site repeats the same few names. */
+    private final Map<String, String> quoted = new HashMap<>();
+
     private int at;
     private int line = 1;
 
@@ -64,7 +69,7 @@ final class JsonParser {
                 throw expected("a name in double quotes");
             }
             String key = string();
-            String name = Printable.quote(key);
+            String name = quoted.computeIfAbsent(key, Printable::quote);
             if (members.containsKey(key)) {
                 throw mistake(name + " is there twice");
             }

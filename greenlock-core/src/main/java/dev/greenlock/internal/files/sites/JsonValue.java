@@ -1,6 +1,7 @@
 package dev.greenlock.internal.files.sites;
 
 import dev.greenlock.GreenlockException;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -47,6 +48,12 @@ public final class JsonValue {
                                 .filter(member::equalsIgnoreCase)
                                 .findFirst()
                                 .orElse(member));
+    }
+
+    JsonValue without(String member) {
+        Map<String, JsonValue> rest = new LinkedHashMap<>(members());
+        rest.remove(member);
+        return new JsonValue(name, line, rest);
     }
 
     /** This, or the other if this is absent. */

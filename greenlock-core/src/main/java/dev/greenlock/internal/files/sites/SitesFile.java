@@ -14,10 +14,12 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
 
 /** The watched list of sites. Creating one reads the file, and throws if it will not do. */
 public final class SitesFile {
@@ -27,15 +29,19 @@ public final class SitesFile {
     private static final Log log = LogFactory.getLog(SitesFile.class);
 
     private final FileLocation file;
-    private final byte[] first;
+
+    /** Null once the watch has it. */
+    private byte @Nullable [] first;
+
     private volatile GreenlockConfig config;
     private Map<DnsModule, String> defined = Map.of();
     private Set<String> loggedNotes = Set.of();
 
     public SitesFile(String location) {
         file = FileLocation.of(PROPERTY, location);
-        first = file.read(TextDecoder.MAX_BYTES);
-        config = parse(first);
+        byte[] content = file.read(TextDecoder.MAX_BYTES);
+        config = parse(content);
+        first = content;
     }
 
     /** The last good list, without DNS providers. */
@@ -52,10 +58,12 @@ public final class SitesFile {
     public FileWatch start(
             DnsProviders providers, URI ca, Consumer<List<Site>> serve, Runnable served, Consumer<String> report) {
         apply(config, providers, ca, serve);
+        List<byte[]> inService = List.of(Objects.requireNonNull(first));
+        first = null;
         return new FileWatch(
                 List.of(file),
                 TextDecoder.MAX_BYTES,
-                List.of(first),
+                inService,
                 contents -> {
                     apply(parse(contents.get(0)), providers, ca, serve);
                     served.run();
@@ -74,16 +82,25 @@ public final class SitesFile {
 
     private void apply(GreenlockConfig next, DnsProviders providers, URI ca, Consumer<List<Site>> serve) {
         Map<DnsModule, String> names = new HashMap<>();
+        // A module that stays keeps its name, or all its sites would count as changed when the first of them goes.
+        for (SiteEntry entry : next.sites()) {
+            if (entry.dns() != null && defined.containsKey(entry.dns())) {
+                names.put(entry.dns(), defined.get(entry.dns()));
+            }
+        }
+        Set<String> kept = Set.copyOf(names.values());
         try {
             List<Site> sites = new ArrayList<>();
             for (SiteEntry entry : next.sites()) {
                 DnsModule dns = entry.dns();
-                String subject = entry.site().subject();
-                String provider =
-                        dns == null ? null : names.computeIfAbsent(dns, unused -> define(dns, subject, providers));
-                sites.add(SiteEntry.copy(entry.site(), entry.site().names())
-                        .dnsProvider(provider)
-                        .build());
+                Site site = entry.site();
+                sites.add(
+                        dns == null
+                                ? site
+                                : SiteEntry.copy(site, site.names())
+                                        .dnsProvider(names.computeIfAbsent(
+                                                dns, unused -> define(dns, site.subject(), kept, providers)))
+                                        .build());
             }
             serve(sites, serve);
         } catch (RuntimeException e) {
@@ -105,8 +122,11 @@ public final class SitesFile {
         }
     }
 
-    private String define(DnsModule dns, String subject, DnsProviders providers) {
+    private String define(DnsModule dns, String subject, Set<String> taken, DnsProviders providers) {
         String name = dns.settings().isEmpty() ? dns.provider() : dns.provider() + " of the sites file for " + subject;
+        while (!dns.settings().isEmpty() && taken.contains(name)) {
+            name += " (new)";
+        }
         try {
             defineAs(name, dns, providers);
             providers.require(name);
@@ -128,8 +148,8 @@ public final class SitesFile {
 
     private void note(GreenlockConfig next, URI ca) {
         Set<String> notes = new LinkedHashSet<>(next.notes());
-        for (SiteEntry entry : next.sites()) {
-            String url = entry.directoryUrl();
+        for (String url :
+                next.sites().stream().map(SiteEntry::directoryUrl).distinct().toList()) {
             if (url != null && !CaDirectories.plain(url).equals(CaDirectories.plain(ca.toString()))) {
                 notes.add("The directoryUrl " + Printable.quote(url) + " is not used: certificates come from " + ca
                         + ". Set greenlock.acme.server to change that.");

@@ -11,7 +11,9 @@ import dev.greenlock.internal.lifecycle.site.SiteRegistry;
 import dev.greenlock.internal.lifecycle.site.SiteRules;
 import dev.greenlock.internal.support.SettingException;
 import java.time.Instant;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -50,10 +52,15 @@ public final class SiteSources {
         List<ManagedSite> checked = list.stream()
                 .map(site -> rules.checked(site, Origin.CONFIGURED, null))
                 .toList();
-        List<ManagedSite> previous = sites.setSource(source, checked);
+        Set<ManagedSite> previous = new HashSet<>(sites.setSource(source, checked));
 
         if (started) {
-            checked.stream().filter(site -> !previous.contains(site)).forEach(renewals::check);
+            renewals.checkConfigured(
+                    checked.stream()
+                            .filter(site -> !previous.contains(site))
+                            .map(ManagedSite::subject)
+                            .toList(),
+                    sites);
         }
     }
 

@@ -12,8 +12,6 @@ import java.time.Instant;
 import java.time.format.DateTimeParseException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -38,7 +36,7 @@ public final class RenewalQueue {
     private final String folder;
     private final String clockKey;
     private volatile Instant notedAt = Instant.MIN;
-    private final Map<String, Instant> inMemory = new ConcurrentHashMap<>();
+    private final MemorySchedule inMemory = new MemorySchedule();
     private volatile Consumer<Instant> alarm = time -> {};
 
     public RenewalQueue(Records records, String folder, Clock clock) {
@@ -57,7 +55,7 @@ public final class RenewalQueue {
         Instant time = nextSecond(when);
         try {
             if (site.isConfigured()) {
-                inMemory.merge(site.subject(), time, Times::min);
+                inMemory.plan(site.subject(), time);
             } else {
                 noteClock();
                 add(site.subject(), time);
@@ -159,19 +157,10 @@ public final class RenewalQueue {
     }
 
     /** Takes the subjects that are due off the plan in memory, and sets the alarm for the rest. */
-    @SuppressWarnings("ModifyCollectionInEnhancedForLoop") // The map is a concurrent one.
     List<String> takeDueConfigured() {
-        Instant now = clock.instant();
-        List<String> due = new ArrayList<>();
-        Instant next = Instant.MAX;
-        for (Map.Entry<String, Instant> entry : inMemory.entrySet()) {
-            if (entry.getValue().isAfter(now)) {
-                next = Times.min(next, entry.getValue());
-            } else if (inMemory.remove(entry.getKey(), entry.getValue())) {
-                due.add(entry.getKey());
-            }
-        }
-        if (!next.equals(Instant.MAX)) {
+        List<String> due = inMemory.takeDue(clock.instant());
+        Instant next = inMemory.next();
+        if (next != null) {
             alarm.accept(next);
         }
         return due;

@@ -2,7 +2,6 @@ package dev.greenlock.internal.lifecycle.renewal;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.greenlock.SiteStatus.Origin;
 import dev.greenlock.internal.lifecycle.certificate.CertificateRepository;
 import dev.greenlock.internal.lifecycle.certificate.SiteFinder;
 import dev.greenlock.internal.lifecycle.model.ManagedSite;
@@ -195,13 +194,8 @@ public final class RenewalScheduler {
                 || now.plusSeconds(60).isBefore(lastRun);
         lastRun = now;
         List<String> due = queue.takeDueConfigured();
-        for (String subject :
-                all ? sites.configured().stream().map(ManagedSite::subject).toList() : due) {
-            ManagedSite site = sites.bySegment(StoreKeys.segment(subject));
-            if (site != null && site.origin() == Origin.CONFIGURED) {
-                renewals.check(site);
-            }
-        }
+        renewals.checkConfigured(
+                all ? sites.configured().stream().map(ManagedSite::subject).toList() : due, sites);
     }
 
     private void checkStored() {

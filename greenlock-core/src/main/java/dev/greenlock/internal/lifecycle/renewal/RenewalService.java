@@ -2,6 +2,7 @@ package dev.greenlock.internal.lifecycle.renewal;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.greenlock.SiteStatus.Origin;
 import dev.greenlock.internal.lifecycle.certificate.CertificateCache;
 import dev.greenlock.internal.lifecycle.certificate.CertificateRepository;
 import dev.greenlock.internal.lifecycle.certificate.RenewalPolicy;
@@ -12,10 +13,14 @@ import dev.greenlock.internal.lifecycle.model.Trigger;
 import dev.greenlock.internal.lifecycle.order.OrderCoordinator;
 import dev.greenlock.internal.lifecycle.order.OrderRepository;
 import dev.greenlock.internal.lifecycle.order.RetryTracker;
+import dev.greenlock.internal.lifecycle.runtime.Batches;
 import dev.greenlock.internal.lifecycle.runtime.Futures;
 import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
+import dev.greenlock.internal.lifecycle.site.SiteRegistry;
+import dev.greenlock.internal.store.record.StoreKeys;
 import java.time.Clock;
 import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
@@ -67,6 +72,14 @@ public final class RenewalService {
     /** Completes once the next check is planned, and fails only if that could not be done. */
     public CompletableFuture<?> check(ManagedSite site) {
         return check(site, Trigger.SCHEDULE, workers.checks);
+    }
+
+    /** Checks any number of configured sites, each as it is by its turn. */
+    public void checkConfigured(List<String> subjects, SiteRegistry sites) {
+        Batches.submit(workers, subjects, subject -> {
+            ManagedSite site = sites.bySegment(StoreKeys.segment(subject));
+            return site != null && site.origin() == Origin.CONFIGURED ? check(site) : completedFuture(true);
+        });
     }
 
     /** As {@link #check}, for a certificate in memory that a visitor has found due. */
