@@ -1,5 +1,6 @@
 package dev.greenlock.internal.lifecycle.model;
 
+import com.github.benmanes.caffeine.cache.Interner;
 import dev.greenlock.CertificateInfo;
 import dev.greenlock.CertifiedKey;
 import dev.greenlock.Site;
@@ -43,7 +44,16 @@ public record StoredCertificate(
             Instant at,
             @Nullable String instance,
             @Nullable String email,
-            @Nullable String profile) {}
+            @Nullable String profile) {
+
+        private static final Interner<URI> DIRECTORIES = Interner.newWeakInterner();
+
+        /** Thousands of certificates in memory name the same few CAs and runs, and a URI takes half a kilobyte. */
+        private Provenance interned() {
+            return new Provenance(
+                    DIRECTORIES.intern(ca), at, instance == null ? null : instance.intern(), email, profile);
+        }
+    }
 
     public static StoredCertificate of(ManagedSite site, CertifiedKey pair, Provenance provenance) {
         return new StoredCertificate(
@@ -129,7 +139,8 @@ public record StoredCertificate(
     }
 
     public StoredCertificate holding(CertifiedKey same) {
-        return new StoredCertificate(subject, same, names, omitted, provenance, store, approvedName, revoked);
+        return new StoredCertificate(
+                subject, same, names, omitted, provenance.interned(), store, approvedName, revoked);
     }
 
     public StoredCertificate asRevoked() {
