@@ -219,6 +219,11 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
+            <!-- By default Surefire would also take an *IT whose name begins with "Test". -->
+            <excludes>
+              <exclude>**/*IT.java</exclude>
+              <exclude>**/*$*</exclude>
+            </excludes>
             <forkCount>${test.forks}</forkCount>
             <argLine>${test.jvm}</argLine>
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
