@@ -37,7 +37,7 @@ class ArchitectureTest {
             lifecycle.model lifecycle.runtime lifecycle.site lifecycle.status lifecycle.certificate lifecycle.ca lifecycle.order
             lifecycle.renewal lifecycle.handshake lifecycle.admin lifecycle
             files files.sites files.export files.importer
-            tls http
+            proxy tls http
             store.remote .store server.tomcat actuator
             autoconfigure.properties autoconfigure.sources autoconfigure.testguard autoconfigure.server autoconfigure
             """.strip().split("\\s+"))

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Address;
 
 /** Reads IP address literals without ever asking a resolver. */
-final class IpAddresses {
+public final class IpAddresses {
 
     private static final Pattern ZERO_RUN = Pattern.compile("(?:^|:)0(?::0)+(?::|$)");
 
@@ -16,15 +16,18 @@ final class IpAddresses {
     /** Dotted decimal, or RFC 5952's short form; null if the text is no address. */
     static @Nullable String canonical(String text) {
         boolean bracketed = text.startsWith("[") && text.endsWith("]");
-        String literal = bracketed ? text.substring(1, text.length() - 1) : text;
+        InetAddress address = parse(bracketed ? text.substring(1, text.length() - 1) : text);
+        return address == null ? null : shorten(address.getHostAddress());
+    }
+
+    /** Null if the text is no address, or has brackets or a zone. */
+    public static @Nullable InetAddress parse(String literal) {
         if (literal.isEmpty() || !literal.chars().allMatch(c -> c == '.' || c == ':' || isHexDigit(c))) {
             return null;
         }
         byte[] bytes = Address.toByteArray(literal, literal.contains(":") ? Address.IPv6 : Address.IPv4);
         try {
-            return bytes == null
-                    ? null
-                    : shorten(InetAddress.getByAddress(bytes).getHostAddress());
+            return bytes == null ? null : InetAddress.getByAddress(bytes);
         } catch (UnknownHostException e) {
             return null;
         }

@@ -4,7 +4,7 @@ import java.time.Clock;
 import org.jspecify.annotations.Nullable;
 
 /** Allows so many log lines of one kind a minute. */
-final class LogThrottle {
+public final class LogThrottle {
 
     private final int perMinute;
     private final Clock clock;
@@ -12,13 +12,13 @@ final class LogThrottle {
     private int used;
     private long skipped;
 
-    LogThrottle(int perMinute, Clock clock) {
+    public LogThrottle(int perMinute, Clock clock) {
         this.perMinute = perMinute;
         this.clock = clock;
     }
 
     /** Null if the line must be left out; else what to append to it. */
-    synchronized @Nullable String take() {
+    public synchronized @Nullable String take() {
         long now = clock.millis() / 60_000;
         if (now != minute) {
             minute = now;

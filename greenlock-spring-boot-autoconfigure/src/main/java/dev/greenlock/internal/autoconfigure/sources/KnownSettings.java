@@ -6,6 +6,7 @@ import dev.greenlock.internal.autoconfigure.properties.ExportProperties;
 import dev.greenlock.internal.autoconfigure.properties.GreenlockProperties;
 import dev.greenlock.internal.autoconfigure.properties.HttpProperties;
 import dev.greenlock.internal.autoconfigure.properties.OnDemandProperties;
+import dev.greenlock.internal.autoconfigure.properties.ProxyProtocolProperties;
 import dev.greenlock.internal.autoconfigure.properties.RenewalProperties;
 import dev.greenlock.internal.autoconfigure.properties.StoreProperties;
 import dev.greenlock.internal.autoconfigure.properties.TestProperties;
@@ -37,6 +38,7 @@ final class KnownSettings {
             ExportProperties.class,
             HttpProperties.class,
             OnDemandProperties.class,
+            ProxyProtocolProperties.class,
             RenewalProperties.class,
             StoreProperties.class,
             TestProperties.class,
