@@ -121,8 +121,7 @@ public final class CertificateRepository {
     /** At least the first {@code limit} segments after the given one, in no order. */
     public List<String> segmentsAfter(String after, int limit) {
         return stores.all().stream()
-                .flatMap(store -> store.list(folder, after.isEmpty() ? null : folder + after, limit).stream())
-                .map(key -> key.substring(folder.length()))
+                .flatMap(store -> store.segmentsAfter(folder, after, limit).stream())
                 .toList();
     }
 

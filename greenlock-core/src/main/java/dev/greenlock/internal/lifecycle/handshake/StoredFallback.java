@@ -134,7 +134,7 @@ public final class StoredFallback {
     private Optional<StoredCertificate> onDemand(String subject) {
         String segment = StoreKeys.segment(subject);
         SiteState state = states.read(segment);
-        return state != null && state.presence() == SiteState.Presence.REMOVED
+        return state != null && state.removedAt() != null
                 ? Optional.empty()
                 : certificates
                         .find(segment)

@@ -15,6 +15,9 @@ public final class Times {
     public static final DateTimeFormatter SORTABLE =
             DateTimeFormatter.ofPattern("uuuuMMdd/HH/mmss").withZone(ZoneOffset.UTC);
 
+    /** Of every text that {@link #SORTABLE} makes. */
+    public static final int SORTABLE_LENGTH = "20260101/00/0000".length();
+
     private Times() {}
 
     public static <T extends Comparable<T>> T min(T a, T b) {

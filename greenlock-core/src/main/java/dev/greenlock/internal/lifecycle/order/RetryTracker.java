@@ -65,9 +65,7 @@ public final class RetryTracker {
     }
 
     public List<String> segmentsAfter(String after, int limit) {
-        return records.list(folder, after.isEmpty() ? null : folder + after, limit).stream()
-                .map(key -> key.substring(folder.length()))
-                .toList();
+        return records.segmentsAfter(folder, after, limit);
     }
 
     /** Why this instance last deferred the site's order, if nothing has happened since. */

@@ -29,8 +29,6 @@ public final class RenewalQueue {
     private static final char CHECK = '_';
     private static final char CLEANUP = '-';
 
-    private static final int TIME_LENGTH = "20260101/00/0000".length();
-
     private final Records records;
     private final Clock clock;
     private final String folder;
@@ -191,13 +189,13 @@ public final class RenewalQueue {
     private @Nullable Entry parse(String key) {
         String rest = key.substring(folder.length());
         try {
-            return rest.length() <= TIME_LENGTH + 1
+            return rest.length() <= Times.SORTABLE_LENGTH + 1
                     ? null
                     : new Entry(
                             key,
-                            Times.SORTABLE.parse(rest.substring(0, TIME_LENGTH), Instant::from),
-                            rest.substring(TIME_LENGTH + 1),
-                            rest.charAt(TIME_LENGTH) == CLEANUP);
+                            Times.SORTABLE.parse(rest.substring(0, Times.SORTABLE_LENGTH), Instant::from),
+                            rest.substring(Times.SORTABLE_LENGTH + 1),
+                            rest.charAt(Times.SORTABLE_LENGTH) == CLEANUP);
         } catch (DateTimeParseException e) {
             return null;
         }

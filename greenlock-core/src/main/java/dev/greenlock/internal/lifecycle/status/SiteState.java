@@ -37,10 +37,10 @@ public record SiteState(
 
     private static final Duration LONGEST_WAIT = Duration.ofHours(4);
 
+    /** Whether its names lead here. That is not asked of a site which is removed. */
     public enum Presence {
         PRESENT,
-        MOVED_AWAY,
-        REMOVED
+        MOVED_AWAY
     }
 
     /** Its certificate. */
@@ -78,7 +78,7 @@ public record SiteState(
                         Site.builder(names).store(fields.find("store")).build(),
                         SiteStatus.Origin.valueOf(fields.get("origin")),
                         fields.find("approved-name")),
-                Presence.valueOf(fields.get("presence")),
+                fields.get("presence").equals(Presence.MOVED_AWAY.name()) ? Presence.MOVED_AWAY : Presence.PRESENT,
                 fields.findInstant("removed"),
                 fields.find("announced") != null,
                 serial == null ? null : new Coverage(serial, fields.words("covered"), fields.instant("expires")),
@@ -136,7 +136,7 @@ public record SiteState(
         left.keySet().removeIf(name -> Names.covers(certificate.names(), name));
         return new SiteState(
                 site,
-                removedAt == null ? Presence.PRESENT : presence,
+                Presence.PRESENT,
                 removedAt,
                 false,
                 new Coverage(
@@ -162,7 +162,7 @@ public record SiteState(
     }
 
     public SiteState asRemoved(Instant now) {
-        return new SiteState(site, Presence.REMOVED, now, false, coverage, problems, failure);
+        return new SiteState(site, Presence.PRESENT, now, false, coverage, problems, failure);
     }
 
     /** Has its names checked at once, and often again. */
@@ -184,6 +184,11 @@ public record SiteState(
         return new SiteState(site, Presence.PRESENT, null, true, coverage, due, failure);
     }
 
+    /** Neither removed nor moved away. */
+    boolean isPresent() {
+        return removedAt == null && presence == Presence.PRESENT;
+    }
+
     public boolean covers(String name) {
         return coverage != null && Names.covers(coverage.names(), name);
     }
@@ -198,8 +203,8 @@ public record SiteState(
 
     public State stateOf(String name) {
         NameProblem problem = problemOf(name);
-        if (presence != Presence.PRESENT) {
-            return presence == Presence.REMOVED ? State.REMOVED : State.POINTS_ELSEWHERE;
+        if (!isPresent()) {
+            return removedAt != null ? State.REMOVED : State.POINTS_ELSEWHERE;
         }
         if (covers(name)) {
             return failure == null ? State.ACTIVE : State.RENEWAL_FAILING;
@@ -216,9 +221,7 @@ public record SiteState(
     }
 
     boolean isPartial() {
-        return presence == Presence.PRESENT
-                && coverage != null
-                && problems.keySet().stream().anyMatch(name -> !covers(name));
+        return isPresent() && coverage != null && problems.keySet().stream().anyMatch(name -> !covers(name));
     }
 
     /** When a name's DNS is looked at next. The wait grows with the problem's age, as a fix gets less likely to be near. */
@@ -232,7 +235,7 @@ public record SiteState(
                 : age.dividedBy(60).plusSeconds(30);
         Instant time =
                 problem.checkedAt().plus(Times.min(wait, site.isConfigured() ? Duration.ofMinutes(1) : LONGEST_WAIT));
-        return problem.orderAt().isAfter(problem.checkedAt()) && presence == Presence.PRESENT
+        return problem.orderAt().isAfter(problem.checkedAt()) && isPresent()
                 ? Times.min(time, problem.orderAt())
                 : time;
     }

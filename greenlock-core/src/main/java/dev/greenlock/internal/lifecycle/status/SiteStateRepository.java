@@ -18,6 +18,8 @@ import org.jspecify.annotations.Nullable;
 /** Keeps each site's state in the store. Whoever writes a change also publishes it, and counts it. */
 public final class SiteStateRepository {
 
+    static final String FOLDER = "status/";
+
     private final String folder;
     private final Records records;
     private final AliasIndex aliases;
@@ -40,7 +42,7 @@ public final class SiteStateRepository {
         this.wording = wording;
         this.instance = instance;
         this.reporter = reporter;
-        this.folder = folder + "status/";
+        this.folder = folder + FOLDER;
     }
 
     public @Nullable SiteState read(String segment) {
@@ -55,9 +57,7 @@ public final class SiteStateRepository {
     }
 
     public List<String> segmentsAfter(String after, int limit) {
-        return records.list(folder, after.isEmpty() ? null : folder + after, limit).stream()
-                .map(key -> key.substring(folder.length()))
-                .toList();
+        return records.segmentsAfter(folder, after, limit);
     }
 
     /** Applies a change to the state that the site has with this certificate, and returns the result. */
@@ -108,7 +108,7 @@ public final class SiteStateRepository {
         }
         if (!after.site().isConfigured()
                 && (before == null
-                        || before.presence() != after.presence()
+                        || before.isPresent() != after.isPresent()
                         || !before.names().equals(after.names()))) {
             aliases.add(subject, after.names());
         }

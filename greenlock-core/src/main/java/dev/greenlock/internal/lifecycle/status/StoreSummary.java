@@ -27,7 +27,6 @@ import org.jspecify.annotations.Nullable;
 public final class StoreSummary {
 
     private static final String PARTIAL = "PARTIAL";
-    private static final int TIME_LENGTH = "20260101/00/0000".length();
 
     /** @param partial how many have a certificate that leaves a name out */
     public record Figures(Map<State, Long> sites, long partial, Optional<Instant> earliestExpiry) {}
@@ -40,14 +39,17 @@ public final class StoreSummary {
     private final Set<String> unindexed = ConcurrentHashMap.newKeySet();
     private volatile Figures figures = new Figures(Map.of(), 0, Optional.empty());
 
+    /** The index's first key when it was last read. */
+    private @Nullable String first;
+
     public StoreSummary(Records records, String folder) {
         this.records = records;
         this.countsKey = folder + "counts";
         this.index = folder + "expiry/";
-        this.states = folder + "status/";
+        this.states = folder + SiteStateRepository.FOLDER;
     }
 
-    /** From memory, as of the last {@link #refresh}. */
+    /** From memory, as of the last {@link #refresh} and this instance's changes since. */
     public Figures figures() {
         return figures;
     }
@@ -71,7 +73,16 @@ public final class StoreSummary {
         if (was != null && !was.equals(is)) {
             records.delete(was);
         }
-        refresh();
+        catchUp(was, is);
+    }
+
+    /** Writes the counts of all threads that have waited meanwhile at once. Most changes leave the index's start alone. */
+    private synchronized void catchUp(@Nullable String was, @Nullable String is) {
+        if (first == null || first.equals(was) || (is != null && is.compareTo(first) < 0)) {
+            refresh();
+        } else if (!unwritten.isEmpty()) {
+            figures = figuresOf(writeCounts(), figures.earliestExpiry());
+        }
     }
 
     private void writeIndex(String key) {
@@ -90,7 +101,7 @@ public final class StoreSummary {
 
     /** A certificate that no one wants renewed is no alarm. */
     private @Nullable String indexKey(@Nullable SiteState state) {
-        if (state == null || state.site().isConfigured() || state.presence() != SiteState.Presence.PRESENT) {
+        if (state == null || state.site().isConfigured() || !state.isPresent()) {
             return null;
         }
         SiteState.Coverage coverage = state.coverage();
@@ -100,15 +111,18 @@ public final class StoreSummary {
                         + StoreKeys.segment(state.site().subject());
     }
 
-    /** Writes the changes of all threads that have waited meanwhile at once, and reads the figures. */
+    /** Writes what is still unwritten, and reads the figures. */
     public synchronized void refresh() {
         unindexed.forEach(this::writeIndex);
-        Map<String, Long> counts = writeCounts();
+        figures = figuresOf(writeCounts(), earliestExpiry());
+    }
+
+    private static Figures figuresOf(Map<String, Long> counts, Optional<Instant> earliestExpiry) {
         Map<State, Long> sites = new EnumMap<>(State.class);
         for (State state : State.values()) {
             sites.put(state, counts.getOrDefault(state.name(), 0L));
         }
-        figures = new Figures(sites, counts.getOrDefault(PARTIAL, 0L), earliestExpiry());
+        return new Figures(sites, counts.getOrDefault(PARTIAL, 0L), earliestExpiry);
     }
 
     private Map<String, Long> writeCounts() {
@@ -140,14 +154,14 @@ public final class StoreSummary {
 
     /** An entry that a kill has left behind would raise a false alarm, so the first is checked. */
     private Optional<Instant> earliestExpiry() {
-        for (List<String> first = records.list(index, null, 1);
-                !first.isEmpty();
-                first = records.list(index, null, 1)) {
-            String key = first.get(0);
-            int segment = index.length() + TIME_LENGTH + 1;
+        first = null;
+        for (List<String> keys = records.list(index, null, 1); !keys.isEmpty(); keys = records.list(index, null, 1)) {
+            String key = keys.get(0);
+            int segment = index.length() + Times.SORTABLE_LENGTH + 1;
             Stored<SiteState> state =
                     key.length() <= segment ? null : records.read(states + key.substring(segment), SiteState::parse);
             if (state != null && key.equals(indexKey(state.value()))) {
+                first = key;
                 return Optional.ofNullable(state.value().coverage()).map(SiteState.Coverage::expires);
             }
             records.delete(key);

@@ -87,7 +87,14 @@ public final class Records {
         return store.list(folder, after, limit);
     }
 
-    /** All such keys, read a page at a time as the stream is used. */
+    /** As {@link #list}, without the folder in front, and from the first if {@code after} is empty. */
+    public List<String> segmentsAfter(String folder, String after, int limit) {
+        return list(folder, after.isEmpty() ? null : folder + after, limit).stream()
+                .map(key -> key.substring(folder.length()))
+                .toList();
+    }
+
+    /** All keys below the folder, read a page at a time as the stream is used. */
     public Stream<String> listAll(String folder) {
         return Stream.iterate(
                         list(folder, null, PAGE),
