@@ -2,6 +2,7 @@ package dev.greenlock.internal.pem;
 
 import dev.greenlock.KeyType;
 import java.math.BigInteger;
+import java.security.AlgorithmParameters;
 import java.security.GeneralSecurityException;
 import java.security.KeyFactory;
 import java.security.KeyPair;
@@ -22,14 +23,22 @@ import java.security.spec.ECPoint;
 import java.security.spec.ECPublicKeySpec;
 import java.security.spec.RSAKeyGenParameterSpec;
 import java.security.spec.RSAPublicKeySpec;
-import java.util.List;
-import org.bouncycastle.asn1.x9.X9ECParameters;
-import org.bouncycastle.crypto.ec.CustomNamedCurves;
-import org.bouncycastle.math.ec.FixedPointCombMultiplier;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Makes, compares and describes keys. */
 public final class Keys {
+
+    private static final Map<BigInteger, String> CURVES_BY_ORDER =
+            Stream.of("secp256r1", "secp384r1", "secp521r1").collect(Collectors.toMap(Keys::orderOf, name -> name));
+
+    /** A signature costs several times BouncyCastle's arithmetic, but a start with few certificates need not load that. */
+    private static final int EC_CHECKS_BY_SIGNATURE = 16;
+
+    private static final AtomicLong ecChecks = new AtomicLong();
 
     private Keys() {}
 
@@ -53,7 +62,7 @@ public final class Keys {
         }
     }
 
-    /** Whether the certificate is this key's. Signs nothing for RSA and EC, since it runs on every load. */
+    /** Whether the certificate is this key's. Mostly signs nothing, since it runs on every load. */
     public static boolean matches(PrivateKey key, X509Certificate certificate) {
         PublicKey certified = certificate.getPublicKey();
         if (key instanceof RSAPrivateKey rsa) {
@@ -62,10 +71,21 @@ public final class Keys {
                     && isConsistent(rsa, other.getPublicExponent());
         }
         if (key instanceof ECPrivateKey ec) {
-            return certified instanceof ECPublicKey other && other.getW().equals(publicPoint(ec));
+            return certified instanceof ECPublicKey other
+                    && matches(ec, other, ecChecks.incrementAndGet() <= EC_CHECKS_BY_SIGNATURE);
         }
+        return signsFor(key, certified, key.getAlgorithm());
+    }
+
+    static boolean matches(ECPrivateKey key, ECPublicKey certified, boolean bySignature) {
+        return bySignature
+                ? curveOf(key.getParams()) != null && isInRange(key) && signsFor(key, certified, "SHA256withECDSA")
+                : certified.getW().equals(publicPoint(key));
+    }
+
+    private static boolean signsFor(PrivateKey key, PublicKey certified, String algorithm) {
         try {
-            Signature signature = Signature.getInstance(key.getAlgorithm());
+            Signature signature = Signature.getInstance(algorithm);
             signature.initSign(key);
             byte[] signed = signature.sign();
             signature.initVerify(certified);
@@ -135,24 +155,25 @@ public final class Keys {
     }
 
     private static @Nullable ECPoint publicPoint(ECPrivateKey key) {
-        X9ECParameters curve = curveOf(key.getParams());
-        if (curve == null || key.getS().signum() <= 0 || key.getS().compareTo(curve.getN()) >= 0) {
-            return null;
-        }
-        var point = new FixedPointCombMultiplier()
-                .multiply(curve.getG(), key.getS())
-                .normalize();
-        return new ECPoint(
-                point.getAffineXCoord().toBigInteger(), point.getAffineYCoord().toBigInteger());
+        String curve = curveOf(key.getParams());
+        return curve == null || !isInRange(key) ? null : Curves.publicPoint(curve, key.getS());
     }
 
-    private static @Nullable X9ECParameters curveOf(ECParameterSpec parameters) {
-        for (String name : List.of("secp256r1", "secp384r1", "secp521r1")) {
-            X9ECParameters curve = CustomNamedCurves.getByName(name);
-            if (curve.getN().equals(parameters.getOrder())) {
-                return curve;
-            }
+    private static boolean isInRange(ECPrivateKey key) {
+        return key.getS().signum() > 0 && key.getS().compareTo(key.getParams().getOrder()) < 0;
+    }
+
+    private static @Nullable String curveOf(ECParameterSpec parameters) {
+        return CURVES_BY_ORDER.get(parameters.getOrder());
+    }
+
+    private static BigInteger orderOf(String curve) {
+        try {
+            AlgorithmParameters parameters = AlgorithmParameters.getInstance("EC");
+            parameters.init(new ECGenParameterSpec(curve));
+            return parameters.getParameterSpec(ECParameterSpec.class).getOrder();
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException(e);
         }
-        return null;
     }
 }

@@ -11,6 +11,7 @@ import java.security.cert.X509Certificate;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -39,7 +40,8 @@ public final class Pem {
         List<PemBlock> blocks = PemBlock.all(pem);
         List<PrivateKey> keys = blocks.stream()
                 .filter(block -> block.label().endsWith("PRIVATE KEY"))
-                .map(block -> PrivateKeyReader.read(block, blocks, password))
+                .map(block -> Objects.requireNonNullElseGet(
+                        PlainKeyReader.read(block), () -> PrivateKeyReader.read(block, blocks, password)))
                 .distinct()
                 .toList();
         if (keys.isEmpty()) {
