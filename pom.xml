@@ -157,7 +157,7 @@
         </plugin>
         <!-- Two libraries would change the application, so they go inside our jars, under other names. With Caffeine,
              Boot picks another CacheManager. dnsjava has a messages.properties, which Boot takes for the application's,
-             and offers itself as the JVM's resolver. -->
+             and offers itself as the JVM's resolver. Of a third, ICU4J, we use a fiftieth. -->
         <plugin>
           <artifactId>maven-shade-plugin</artifactId>
           <version>3.6.2</version>
@@ -172,6 +172,7 @@
                   <includes>
                     <include>com.github.ben-manes.caffeine:caffeine</include>
                     <include>dnsjava:dnsjava</include>
+                    <include>com.ibm.icu:icu4j</include>
                   </includes>
                 </artifactSet>
                 <relocations>
@@ -183,6 +184,10 @@
                     <pattern>org.xbill.DNS</pattern>
                     <shadedPattern>${shaded.package}.dnsjava</shadedPattern>
                   </relocation>
+                  <relocation>
+                    <pattern>com.ibm.icu</pattern>
+                    <shadedPattern>${shaded.package}.icu</shadedPattern>
+                  </relocation>
                 </relocations>
                 <filters>
                   <filter>
@@ -191,6 +196,18 @@
                       <include>com/**</include>
                       <include>META-INF/LICENSE</include>
                     </includes>
+                    <!-- Its generated classes for weak or soft values, and for refreshing. -->
+                    <excludes>
+                      <exclude>**/cache/SI*.class</exclude>
+                      <exclude>**/cache/WI*.class</exclude>
+                      <exclude>**/cache/PW*.class</exclude>
+                      <exclude>**/cache/PD*.class</exclude>
+                      <exclude>**/cache/FW*.class</exclude>
+                      <exclude>**/cache/FD*.class</exclude>
+                      <exclude>**/cache/*R.class</exclude>
+                      <exclude>**/cache/*RMS.class</exclude>
+                      <exclude>**/cache/*RMW.class</exclude>
+                    </excludes>
                   </filter>
                   <filter>
                     <artifact>dnsjava:dnsjava</artifact>
@@ -204,6 +221,46 @@
                       <exclude>org/xbill/DNS/spi/**</exclude>
                       <exclude>org/xbill/DNS/tools/**</exclude>
                     </excludes>
+                  </filter>
+                  <!-- All that IDNA.nameToASCII can reach, and what the verifier loads for it.
+                       PackagedIcuIT holds it against the whole. -->
+                  <filter>
+                    <artifact>com.ibm.icu:icu4j</artifact>
+                    <includes>
+                      <include>META-INF/maven/**</include>
+                      <include>com/ibm/icu/ICUConfig.properties</include>
+                      <include>com/ibm/icu/impl/data/icudata/nfc.nrm</include>
+                      <include>com/ibm/icu/impl/data/icudata/uts46.nrm</include>
+                      <include>com/ibm/icu/impl/data/icudata/ubidi.icu</include>
+                      <include>com/ibm/icu/impl/data/icudata/uprops.icu</include>
+                      <include>com/ibm/icu/impl/Cache*.class</include>
+                      <include>com/ibm/icu/impl/ClassLoaderUtil*.class</include>
+                      <include>com/ibm/icu/impl/ICUBinary*.class</include>
+                      <include>com/ibm/icu/impl/ICUConfig*.class</include>
+                      <include>com/ibm/icu/impl/ICUData.class</include>
+                      <include>com/ibm/icu/impl/ICUData$*.class</include>
+                      <include>com/ibm/icu/impl/ICUDebug.class</include>
+                      <include>com/ibm/icu/impl/IllegalIcuArgumentException.class</include>
+                      <include>com/ibm/icu/impl/Norm*.class</include>
+                      <include>com/ibm/icu/impl/Punycode.class</include>
+                      <include>com/ibm/icu/impl/SoftCache.class</include>
+                      <include>com/ibm/icu/impl/Trie2*.class</include>
+                      <include>com/ibm/icu/impl/UBiDiProps*.class</include>
+                      <include>com/ibm/icu/impl/UCharacterProperty*.class</include>
+                      <include>com/ibm/icu/impl/UTS46*.class</include>
+                      <include>com/ibm/icu/lang/IterableOfInt.class</include>
+                      <include>com/ibm/icu/lang/UCharacter.class</include>
+                      <include>com/ibm/icu/lang/UCharacterEnums*.class</include>
+                      <include>com/ibm/icu/lang/UScript*.class</include>
+                      <include>com/ibm/icu/text/IDNA*.class</include>
+                      <include>com/ibm/icu/text/Normalizer2*.class</include>
+                      <include>com/ibm/icu/text/StringPrepParseException.class</include>
+                      <include>com/ibm/icu/text/UTF16.class</include>
+                      <include>com/ibm/icu/util/CodePoint*.class</include>
+                      <include>com/ibm/icu/util/ICU*Exception.class</include>
+                      <include>com/ibm/icu/util/*ValueIterator.class</include>
+                      <include>com/ibm/icu/util/VersionInfo.class</include>
+                    </includes>
                   </filter>
                 </filters>
                 <transformers>

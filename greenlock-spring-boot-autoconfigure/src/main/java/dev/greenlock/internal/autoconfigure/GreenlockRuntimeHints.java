@@ -6,6 +6,7 @@ import static org.springframework.aot.hint.MemberCategory.INVOKE_PUBLIC_METHODS;
 
 import dev.greenlock.internal.dns.catalog.ProviderCatalog;
 import dev.greenlock.internal.dns.catalog.ProviderCatalog.ProviderInfo;
+import dev.greenlock.internal.name.NameHints;
 import dev.greenlock.internal.support.CaffeineHints;
 import java.net.http.HttpClient;
 import java.util.List;
@@ -21,15 +22,9 @@ final class GreenlockRuntimeHints implements RuntimeHintsRegistrar {
 
     private static final List<String> RESOURCES = List.of(
             ProviderCatalog.RESOURCE,
-            "dev/greenlock/internal/name/effective_tld_names.dat",
             "dev/greenlock/store/schema-*.sql",
             "dev/greenlock/store/flyway/*/*.sql",
             "dev/greenlock/store/changelog.yaml",
-            "com/ibm/icu/ICUConfig.properties",
-            "com/ibm/icu/impl/data/icudata/nfc.nrm",
-            "com/ibm/icu/impl/data/icudata/uts46.nrm",
-            "com/ibm/icu/impl/data/icudata/ubidi.icu",
-            "com/ibm/icu/impl/data/icudata/uprops.icu",
             "org/shredzone/acme4j/version.properties");
 
     /** These are created by name, or have their properties set through introspection. */
@@ -46,6 +41,7 @@ final class GreenlockRuntimeHints implements RuntimeHintsRegistrar {
     @Override
     public void registerHints(RuntimeHints hints, @Nullable ClassLoader loader) {
         RESOURCES.forEach(hints.resources()::registerPattern);
+        NameHints.RESOURCES.forEach(hints.resources()::registerPattern);
         ReflectionHints reflection = hints.reflection();
         for (String type : INTROSPECTED) {
             reflection.registerType(TypeReference.of(type), INVOKE_PUBLIC_CONSTRUCTORS, INVOKE_PUBLIC_METHODS);

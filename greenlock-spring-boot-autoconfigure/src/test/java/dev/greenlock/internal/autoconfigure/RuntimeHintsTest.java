@@ -6,6 +6,7 @@ import static org.springframework.aot.hint.predicate.RuntimeHintsPredicates.reso
 
 import dev.greenlock.internal.actuator.GreenlockEndpoint;
 import dev.greenlock.internal.dns.catalog.ProviderCatalog;
+import dev.greenlock.internal.name.NameHints;
 import dev.greenlock.internal.pem.Pem;
 import dev.greenlock.internal.server.tomcat.ParkingNioProtocol;
 import java.util.List;
@@ -41,16 +42,16 @@ class RuntimeHintsTest {
                 "dev/greenlock/store/schema-postgresql.sql",
                 "dev/greenlock/store/flyway/postgresql/R__greenlock.sql",
                 "dev/greenlock/store/changelog.yaml",
-                "com/ibm/icu/ICUConfig.properties",
-                "com/ibm/icu/impl/data/icudata/nfc.nrm",
-                "com/ibm/icu/impl/data/icudata/uts46.nrm",
-                "com/ibm/icu/impl/data/icudata/ubidi.icu",
-                "com/ibm/icu/impl/data/icudata/uprops.icu",
                 "org/shredzone/acme4j/version.properties"
             })
     void aResourceThatIsReadExistsAndIsHinted(String name) {
         assertThat(getClass().getClassLoader().getResource(name)).isNotNull();
         assertThat(resource().forResource(name)).accepts(HINTS);
+    }
+
+    @Test
+    void soAreThoseForNames() {
+        NameHints.RESOURCES.forEach(this::aResourceThatIsReadExistsAndIsHinted);
     }
 
     @Test
