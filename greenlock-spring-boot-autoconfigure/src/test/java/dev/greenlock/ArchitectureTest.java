@@ -39,7 +39,7 @@ class ArchitectureTest {
             files files.sites files.export files.importer
             proxy tls http
             store.remote .store server.tomcat actuator
-            autoconfigure.properties autoconfigure.sources autoconfigure.testguard autoconfigure.server autoconfigure
+            autoconfigure.properties autoconfigure.sources autoconfigure.testguard autoconfigure.rehearsal autoconfigure.server autoconfigure
             """.strip().split("\\s+"))
             .map(name -> name.equals(".")
                     ? "dev.greenlock"

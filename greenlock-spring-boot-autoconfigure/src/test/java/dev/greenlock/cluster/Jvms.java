@@ -5,11 +5,11 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Command lines for child JVMs on the tests' class path, tuned to start cheaply. */
-final class Jvms {
+public final class Jvms {
 
     private Jvms() {}
 
-    static List<String> command(Class<?> main, List<String> arguments) {
+    public static List<String> command(Class<?> main, List<String> arguments) {
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-Xmx128m",

@@ -131,6 +131,16 @@ class TestGuardIT {
     }
 
     @Test
+    void aTestNeverRehearses() throws Exception {
+        production.set("greenlock.rehearsal.domains", "shop.test");
+        production.set("greenlock.rehearsal.server", "https://127.0.0.1:0/");
+        ApplicationContext context = production.run(RandomPort.class);
+
+        assertThat(HttpReply.get(port(context), "localhost", "/").body()).isEqualTo("hello");
+        production.assertUntouched(context);
+    }
+
+    @Test
     void theLocalCaInTheApplicationsOwnSettingsLeavesATestOnPlainHttp() throws Exception {
         production.set("greenlock.acme.server", "local");
 

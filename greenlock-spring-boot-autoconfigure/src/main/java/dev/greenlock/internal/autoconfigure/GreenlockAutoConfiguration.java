@@ -2,6 +2,7 @@ package dev.greenlock.internal.autoconfigure;
 
 import dev.greenlock.Approval;
 import dev.greenlock.DomainApprover;
+import dev.greenlock.internal.autoconfigure.rehearsal.RehearsalConfiguration;
 import dev.greenlock.internal.autoconfigure.server.ServerConfiguration;
 import dev.greenlock.internal.support.GreenlockClock;
 import java.time.Clock;
@@ -19,6 +20,7 @@ import org.springframework.context.annotation.Import;
     LocalCaConfiguration.class,
     LifecycleConfiguration.class,
     FilesConfiguration.class,
+    RehearsalConfiguration.class,
     ServerConfiguration.class
 })
 public final class GreenlockAutoConfiguration {

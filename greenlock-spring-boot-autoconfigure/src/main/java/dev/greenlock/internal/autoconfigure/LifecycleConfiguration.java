@@ -14,6 +14,7 @@ import dev.greenlock.internal.autoconfigure.properties.RenewalProperties;
 import dev.greenlock.internal.autoconfigure.properties.TestProperties;
 import dev.greenlock.internal.autoconfigure.properties.TlsProperties;
 import dev.greenlock.internal.autoconfigure.properties.UserAgent;
+import dev.greenlock.internal.autoconfigure.rehearsal.RehearsalGuard;
 import dev.greenlock.internal.autoconfigure.testguard.TestGuard;
 import dev.greenlock.internal.challenge.ChallengeService;
 import dev.greenlock.internal.challenge.WebrootPublisher;
@@ -38,6 +39,7 @@ import dev.greenlock.internal.tls.TlsAlpnChallenges;
 import dev.greenlock.spi.HttpChallengePublisher;
 import java.nio.file.Path;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
@@ -153,7 +155,7 @@ class LifecycleConfiguration {
                         dnsProviders,
                         diagnoser,
                         request -> approver.get().approve(request),
-                        context::publishEvent,
+                        RehearsalGuard.in(context) == null ? context::publishEvent : event -> {},
                         clock.clock()));
         ConfiguredSites.register(properties, manager.sources());
         return manager;
@@ -203,7 +205,11 @@ class LifecycleConfiguration {
                     // Two approvers, or one that cannot be made, should stop the start and not the first visitor.
                     approvers.getObject();
                     steps.orderedStream().forEach(StartupStep::run);
-                    manager.start(TestGuard.mayOrder(context, ports.ready()));
+                    // In a rehearsal, the application's own orders wait for good.
+                    manager.start(
+                            RehearsalGuard.in(context) == null
+                                    ? TestGuard.mayOrder(context, ports.ready())
+                                    : new CompletableFuture<>());
                 });
     }
 }

@@ -1,6 +1,8 @@
 package dev.greenlock.internal.autoconfigure;
 
 import dev.greenlock.DomainApprover;
+import dev.greenlock.internal.autoconfigure.rehearsal.RehearsalGuard;
+import dev.greenlock.internal.support.SettingException;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +35,16 @@ final class OnGreenlockCondition extends SpringBootCondition implements Configur
 
     static ConditionOutcome outcome(Environment environment, @Nullable ListableBeanFactory beans) {
         Binder binder = Binder.get(environment);
-        if (!binder.bind("greenlock.enabled", Boolean.class).orElseGet(() -> true)) {
+        boolean enabled = binder.bind("greenlock.enabled", Boolean.class).orElseGet(() -> true);
+        if (RehearsalGuard.isAskedFor(environment)) {
+            if (!enabled) {
+                throw new SettingException(
+                        "A greenlock.rehearsal setting is given, but greenlock.enabled is false.",
+                        "Set greenlock.enabled=true for the rehearsal.");
+            }
+            return ConditionOutcome.match("greenlock.rehearsal is set");
+        }
+        if (!enabled) {
             return ConditionOutcome.noMatch("greenlock.enabled is false");
         }
         for (String property : List.of("greenlock.domains", "greenlock.sites-file", "greenlock.import-from")) {

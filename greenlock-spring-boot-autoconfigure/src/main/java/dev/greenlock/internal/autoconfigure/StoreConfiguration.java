@@ -1,6 +1,7 @@
 package dev.greenlock.internal.autoconfigure;
 
 import dev.greenlock.internal.autoconfigure.properties.StoreProperties;
+import dev.greenlock.internal.autoconfigure.rehearsal.RehearsalGuard;
 import dev.greenlock.internal.autoconfigure.testguard.TestGuard;
 import dev.greenlock.internal.store.Stores;
 import dev.greenlock.internal.store.file.FileStore;
@@ -47,6 +48,10 @@ class StoreConfiguration {
         EncryptionKeys keys = EncryptionKeys.of(properties.getEncryptionKey(), properties.getPreviousEncryptionKey());
         Map<String, CertificateStore> beans =
                 TestGuard.stores(environment, beanFactory.getBeansOfType(CertificateStore.class), clock.clock());
+        RehearsalGuard rehearsal = RehearsalGuard.in(beanFactory);
+        if (rehearsal != null) {
+            return rehearsal.newStores(beans.keySet(), clock.clock());
+        }
         StoreProperties.Type type = properties.getType();
         if (usesJdbc(properties, beanFactory)) {
             // Another bean may call Greenlock as it is made.

@@ -1,5 +1,6 @@
 package dev.greenlock.internal.lifecycle.model;
 
+import dev.greenlock.ChallengeType;
 import dev.greenlock.Site;
 import dev.greenlock.internal.acme.CaSettings;
 import java.time.Duration;
@@ -23,6 +24,22 @@ public record LifecycleSettings(
         boolean answersHttp,
         @Nullable String defaultName,
         String userAgent) {
+
+    /** With one CA, no defaults that were meant for another, and no delegation or left-out name to cover for a failure. */
+    public LifecycleSettings forRehearsalAt(Ca ca) {
+        return new LifecycleSettings(
+                Site.builder(defaults.names())
+                        .challenges(defaults.challenges().toArray(ChallengeType[]::new))
+                        .build(),
+                List.of(ca),
+                renewal,
+                onDemand,
+                new Domains(false, null, null, domains.leaveAfter()),
+                preflight,
+                answersHttp,
+                null,
+                userAgent);
+    }
 
     /** @param agreeToTerms this CA's own answer, in place of the site's */
     public record Ca(

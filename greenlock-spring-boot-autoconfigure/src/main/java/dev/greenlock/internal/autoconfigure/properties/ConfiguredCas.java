@@ -63,6 +63,58 @@ public final class ConfiguredCas {
         return all;
     }
 
+    /** The test CA of a rehearsal, which takes nothing from the configured CA but its timeout. */
+    public static Ca forRehearsal(RehearsalProperties rehearsal, AcmeProperties acme) {
+        String property = "greenlock.rehearsal";
+        AcmeProperties.Fallback ca = new AcmeProperties.Fallback();
+        ca.setServer(rehearsal.getServer());
+        ca.setTrustCertificate(rehearsal.getTrustCertificate());
+        ca.setTimeout(acme.getTimeout());
+        if (isLocal(ca) || isProduction(directory(property, rehearsal.getServer()), acme)) {
+            throw new SettingException(
+                    property + ".server is "
+                            + (isLocal(ca) ? "local" : "a production CA, or one of the application's own")
+                            + ", which a rehearsal does not use.",
+                    "Leave it unset for Let's Encrypt's staging, or give the URL of another test CA.");
+        }
+        String terms = PropertyChecks.value(
+                        property + ".agree-to-terms",
+                        () -> Site.builder("terms.invalid")
+                                .agreeToTerms(rehearsal.getAgreeToTerms())
+                                .build())
+                .agreeToTerms()
+                .orElse(null);
+        return read(property, ca, terms, () -> {
+            throw new IllegalStateException("The local CA was refused above.");
+        });
+    }
+
+    private static boolean isProduction(URI directory, AcmeProperties acme) {
+        List<URI> production = new ArrayList<>(KNOWN.values());
+        List<CaProperties> own = new ArrayList<>(List.of(acme));
+        own.addAll(acme.getFallbacks());
+        for (int i = 0; i < own.size(); i++) {
+            String server = Objects.requireNonNullElse(own.get(i).getServer(), "");
+            if (!isLocal(own.get(i))) {
+                production.add(directory("greenlock.acme" + (i == 0 ? "" : ".fallbacks[" + (i - 1) + "]"), server));
+            }
+        }
+        return !isSameServer(directory, STAGING) && production.stream().anyMatch(ca -> isSameServer(directory, ca));
+    }
+
+    /** A CA's directory may answer under several paths. */
+    private static boolean isSameServer(URI one, URI other) {
+        return one.getHost().replaceFirst("\\.$", "").equalsIgnoreCase(other.getHost())
+                && (one.getPort() < 0 ? 443 : one.getPort()) == (other.getPort() < 0 ? 443 : other.getPort());
+    }
+
+    /** Whether the directory is Let's Encrypt's staging, and the configured CA is Let's Encrypt too. */
+    public static boolean isStagingOf(URI directory, AcmeProperties acme) {
+        return directory.equals(STAGING)
+                && !isLocal(acme)
+                && List.of(LETS_ENCRYPT, STAGING).contains(directory("greenlock.acme", acme.getServer()));
+    }
+
     private static Ca read(String property, CaProperties ca, @Nullable String terms, Supplier<Local> local) {
         URI directory = isLocal(ca)
                 ? local.get().directory()

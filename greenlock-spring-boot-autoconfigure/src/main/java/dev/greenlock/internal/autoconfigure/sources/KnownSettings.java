@@ -7,6 +7,7 @@ import dev.greenlock.internal.autoconfigure.properties.GreenlockProperties;
 import dev.greenlock.internal.autoconfigure.properties.HttpProperties;
 import dev.greenlock.internal.autoconfigure.properties.OnDemandProperties;
 import dev.greenlock.internal.autoconfigure.properties.ProxyProtocolProperties;
+import dev.greenlock.internal.autoconfigure.properties.RehearsalProperties;
 import dev.greenlock.internal.autoconfigure.properties.RenewalProperties;
 import dev.greenlock.internal.autoconfigure.properties.StoreProperties;
 import dev.greenlock.internal.autoconfigure.properties.TestProperties;
@@ -39,6 +40,7 @@ final class KnownSettings {
             HttpProperties.class,
             OnDemandProperties.class,
             ProxyProtocolProperties.class,
+            RehearsalProperties.class,
             RenewalProperties.class,
             StoreProperties.class,
             TestProperties.class,
