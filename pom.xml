@@ -29,7 +29,9 @@
     <module>greenlock-spring-boot-autoconfigure</module>
     <module>greenlock-spring-boot3</module>
     <module>greenlock-spring-boot-starter</module>
+    <module>greenlock-spring-boot-starter-webflux</module>
     <module>sample-app</module>
+    <module>server-tests</module>
     <module>webflux-tests</module>
     <module>webflux-tests/boot3</module>
     <module>migration-tests</module>
@@ -51,6 +53,7 @@
     <acme4j.version>4.0.0</acme4j.version>
     <archunit.version>1.5.1</archunit.version>
     <aws-sdk.version>2.59.7</aws-sdk.version>
+    <blockhound.version>1.0.17.RELEASE</blockhound.version>
     <bouncycastle.version>1.87</bouncycastle.version>
     <dnsjava.version>3.7.1</dnsjava.version>
     <!-- The last release that runs on Java 17. -->
@@ -63,6 +66,7 @@
 
     <!-- Futures are chained for their effects throughout; the other three are matters of taste. -->
     <error-prone.checks>-XepExcludedPaths:.*/target/.* -Xep:FutureReturnValueIgnored:OFF -Xep:MissingSummary:OFF -Xep:StringSplitter:OFF -Xep:AddressSelection:OFF</error-prone.checks>
+    <other.servers>io.projectreactor.netty:*,org.eclipse.jetty*:*,*:spring-boot-jetty,*:spring-boot-netty,*:spring-boot-reactor-netty</other.servers>
     <test.forks>2</test.forks>
     <!-- Test JVMs are short-lived: the optimising compiler costs more than it returns. -->
     <test.jvm>-Xmx1g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</test.jvm>

@@ -13,6 +13,11 @@
   <name>Greenlock auto-configuration</name>
   <description>Greenlock's properties, beans, Actuator support, database stores and web server adapters.</description>
 
+  <properties>
+    <!-- On the class path, they would change which server and which HTTP client Boot picks. -->
+    <maven.test.dependency.excludes>${other.servers}</maven.test.dependency.excludes>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.greenlock</groupId>
@@ -34,6 +39,28 @@
     <dependency>
       <groupId>io.micrometer</groupId>
       <artifactId>micrometer-core</artifactId>
+      <optional>true</optional>
+    </dependency>
+
+    <!-- The other servers. They are tested in server-tests, and hidden from the tests here. -->
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-reactor-netty</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-jetty</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.eclipse.jetty</groupId>
+      <artifactId>jetty-alpn-server</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.eclipse.jetty.http2</groupId>
+      <artifactId>jetty-http2-server</artifactId>
       <optional>true</optional>
     </dependency>
 

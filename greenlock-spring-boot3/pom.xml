@@ -15,6 +15,8 @@
 
   <properties>
     <spring-boot.version>3.5.16</spring-boot.version>
+    <!-- On the class path, they would change which server and which HTTP client Boot picks. -->
+    <maven.test.dependency.excludes>${other.servers}</maven.test.dependency.excludes>
   </properties>
 
   <dependencies>
@@ -32,6 +34,17 @@
     <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-starter-actuator</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <!-- The other servers. They are tested in server-tests, and hidden from the tests here. -->
+    <dependency>
+      <groupId>io.projectreactor.netty</groupId>
+      <artifactId>reactor-netty-http</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.eclipse.jetty.ee10</groupId>
+      <artifactId>jetty-ee10-webapp</artifactId>
       <scope>provided</scope>
     </dependency>
 
@@ -54,11 +67,6 @@
     <dependency>
       <groupId>io.micrometer</groupId>
       <artifactId>micrometer-registry-prometheus</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>io.netty</groupId>
-      <artifactId>netty-handler</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>

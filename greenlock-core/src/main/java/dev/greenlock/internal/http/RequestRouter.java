@@ -27,6 +27,11 @@ public final class RequestRouter {
         this.passThrough = passThrough;
     }
 
+    /** Whether {@link #route} answers it. */
+    public boolean isChallenge(RequestView request) {
+        return challenges.handles(request);
+    }
+
     /** For a port that serves the application. */
     public CompletableFuture<Optional<DirectResponse>> route(RequestView request) {
         return challenges.handles(request) ? direct(challenges.respond(request)) : TO_APPLICATION;

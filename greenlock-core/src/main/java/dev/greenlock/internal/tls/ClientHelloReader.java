@@ -1,6 +1,7 @@
 package dev.greenlock.internal.tls;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.BufferUnderflowException;
@@ -32,6 +33,15 @@ public final class ClientHelloReader {
     private static final byte CLIENT_HELLO = 1;
     private static final int SERVER_NAME = 0;
     private static final int ALPN = 16;
+
+    private static final byte[] USE_HTTPS = """
+            HTTP/1.1 400 Bad Request\r
+            Content-Type: text/plain\r
+            Content-Length: 43\r
+            Connection: close\r
+            \r
+            This port speaks HTTPS. Use https:// here.
+            """.getBytes(US_ASCII);
 
     /** What the bytes so far are. */
     public enum Status {
@@ -77,6 +87,11 @@ public final class ClientHelloReader {
             }
         }
         return Status.COMPLETE;
+    }
+
+    /** The answer to {@link Status#PLAIN_HTTP}. */
+    public static ByteBuffer useHttpsResponse() {
+        return ByteBuffer.wrap(USE_HTTPS).asReadOnlyBuffer();
     }
 
     /** The hello, once {@link #read} has found it complete. */

@@ -12,9 +12,8 @@ import dev.greenlock.internal.http.RequestRouter;
 import dev.greenlock.internal.http.ServerPorts;
 import dev.greenlock.internal.lifecycle.StartupStep;
 import dev.greenlock.internal.lifecycle.handshake.ServerCertificates;
-import dev.greenlock.internal.server.tomcat.SslHostConfigCustomizer;
-import dev.greenlock.internal.server.tomcat.TomcatFactory;
-import dev.greenlock.internal.server.tomcat.TomcatServers;
+import dev.greenlock.internal.server.ServerAdapter;
+import dev.greenlock.internal.server.TlsContexts;
 import dev.greenlock.internal.support.GreenlockClock;
 import dev.greenlock.internal.support.SettingException;
 import dev.greenlock.internal.tls.CertificateSelector;
@@ -30,14 +29,12 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnNotWebApplication;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
-import org.springframework.boot.tomcat.servlet.TomcatServletWebServerFactory;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Import;
 import org.springframework.core.env.Environment;
 import org.springframework.util.ReflectionUtils;
-import org.springframework.util.function.SingletonSupplier;
 
 /**
  * The web server. It is built before the application's other beans, so whatever leads to the lifecycle, and with it to
@@ -47,6 +44,8 @@ import org.springframework.util.function.SingletonSupplier;
 @EnableConfigurationProperties({HttpProperties.class, TlsProperties.class, OnDemandProperties.class})
 @Import({
     ProxyProtocolConfiguration.class,
+    TomcatConfiguration.class,
+    NettyConfiguration.class,
 })
 public class ServerConfiguration {
 
@@ -100,7 +99,7 @@ public class ServerConfiguration {
                     && servletContext != null
                     && ReflectionUtils.invokeMethod(servletContext, context) != null) {
                 throw new SettingException(
-                        "Greenlock supports only embedded Tomcat, and this application is deployed as a WAR in a"
+                        "Greenlock needs an embedded web server, and this application is deployed as a WAR in a"
                                 + " container that owns the ports.",
                         "Run it with java -jar, or set greenlock.enabled=false.");
             }
@@ -133,12 +132,12 @@ public class ServerConfiguration {
 
         @Bean
         ServerCustomizer greenlockServerCustomizer(
-                ObjectProvider<TomcatFactory.Adapter> adapters,
-                ObjectProvider<TomcatServers> servers,
+                ObjectProvider<ServerAdapter> adapters,
+                ObjectProvider<TlsContexts> contexts,
                 HttpProperties http,
                 Environment environment) {
             port("port", http.getPort(), -1);
-            return new ServerCustomizer(adapters, servers, http, environment);
+            return new ServerCustomizer(adapters, contexts, http, environment);
         }
 
         @Bean
@@ -177,53 +176,20 @@ public class ServerConfiguration {
                 AcmeChallengeController challenges, HttpsRedirect redirect, HttpProperties http) {
             return new RequestRouter(challenges, redirect, new PassThroughPaths(http.getPassThrough()));
         }
-    }
-
-    @Configuration(proxyBeanMethods = false)
-    @ConditionalOnClass(
-            name = {"org.apache.catalina.startup.Tomcat", "org.springframework.boot.web.server.WebServerFactory"})
-    static class OnTomcat {
 
         @Bean
-        SslHostConfigCustomizer greenlockSslHostConfigCustomizer(
+        TlsContexts greenlockTlsContexts(
                 ObjectProvider<CertificateSelector> selector,
                 ServingCheck check,
                 TlsProperties tls,
                 GreenlockClock clock) {
-            return new SslHostConfigCustomizer(
+            return new TlsContexts(
                     selector::getObject,
                     check::checkTls,
                     tls.getEngine(),
                     within("tls.handshake-timeout", tls.getHandshakeTimeout(), false, Duration.ofHours(1), "1h"),
                     within("tls.session-timeout", tls.getSessionTimeout(), true, Duration.ofDays(7), "7d"),
                     clock.clock());
-        }
-
-        @Bean
-        TomcatServers greenlockTomcatServers(
-                SslHostConfigCustomizer hostConfig, ObjectProvider<RequestRouter> router, ServerPorts ports) {
-            return new TomcatServers(hostConfig, SingletonSupplier.of(router::getObject), ports);
-        }
-    }
-
-    /** Its twin for Boot 3.5 is in greenlock-spring-boot3. */
-    @Configuration(proxyBeanMethods = false)
-    @ConditionalOnClass(
-            name = {
-                "org.apache.catalina.startup.Tomcat",
-                "org.springframework.boot.tomcat.servlet.TomcatServletWebServerFactory"
-            })
-    static class OnBoot4 {
-
-        @Bean
-        TomcatFactory.Adapter greenlockTomcatAdapter() {
-            return any -> any instanceof TomcatServletWebServerFactory factory
-                    ? new TomcatFactory(
-                            factory::setProtocol,
-                            customizer -> factory.addConnectorCustomizers(customizer::accept),
-                            factory::addAdditionalConnectors,
-                            factory::addEngineValves)
-                    : null;
         }
     }
 }

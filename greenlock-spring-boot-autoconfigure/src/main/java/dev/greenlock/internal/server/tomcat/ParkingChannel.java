@@ -2,7 +2,6 @@ package dev.greenlock.internal.server.tomcat;
 
 import static java.nio.channels.SelectionKey.OP_READ;
 import static java.nio.channels.SelectionKey.OP_WRITE;
-import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.greenlock.internal.tls.ClientHello;
 import dev.greenlock.internal.tls.ClientHelloReader;
@@ -36,15 +35,6 @@ final class ParkingChannel extends SecureNioChannel {
 
     /** Tomcat does nothing with a result that it does not know. That is undocumented, so ParkingContract pins it. */
     private static final int ALREADY_REGISTERED = -2;
-
-    private static final byte[] USE_HTTPS = """
-            HTTP/1.1 400 Bad Request\r
-            Content-Type: text/plain\r
-            Content-Length: 43\r
-            Connection: close\r
-            \r
-            This port speaks HTTPS. Use https:// here.
-            """.getBytes(US_ASCII);
 
     private final ParkingNioEndpoint endpoint;
 
@@ -124,7 +114,7 @@ final class ParkingChannel extends SecureNioChannel {
     private int readHello(HandshakeState state) throws IOException {
         return switch (state.reader.read(netInBuffer)) {
             case INCOMPLETE -> OP_READ;
-            case PLAIN_HTTP -> refuse(ByteBuffer.wrap(USE_HTTPS));
+            case PLAIN_HTTP -> refuse(ClientHelloReader.useHttpsResponse());
             case MALFORMED -> refuse(HandshakeDecision.Alert.DECODE_ERROR.toRecord());
             case COMPLETE -> select(state);
         };

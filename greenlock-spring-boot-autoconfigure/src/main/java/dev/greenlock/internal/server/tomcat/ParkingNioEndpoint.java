@@ -1,8 +1,8 @@
 package dev.greenlock.internal.server.tomcat;
 
+import dev.greenlock.internal.server.BindFailures;
+import dev.greenlock.internal.server.TlsContext;
 import dev.greenlock.internal.support.ConnectionLimit;
-import dev.greenlock.internal.tls.CertificateSelector;
-import dev.greenlock.internal.tls.SslEngineFactory;
 import java.io.IOException;
 import java.net.SocketException;
 import java.nio.channels.SocketChannel;
@@ -18,12 +18,8 @@ import org.jspecify.annotations.Nullable;
 /** Tomcat's NIO endpoint, with {@link ParkingChannel}s where it speaks TLS, and a remedy for a port it cannot bind. */
 final class ParkingNioEndpoint extends NioEndpoint {
 
-    /** What a handshake needs. Replaced as a whole when Tomcat reloads its TLS settings. */
-    record Tls(CertificateSelector selector, SslEngineFactory engines, long handshakeMillis) {}
-
     private String portProperty = "server.port";
     private @Nullable SslHostConfigCustomizer customizer;
-    private volatile @Nullable Tls tls;
 
     void setPortProperty(String portProperty) {
         this.portProperty = portProperty;
@@ -33,8 +29,8 @@ final class ParkingNioEndpoint extends NioEndpoint {
         this.customizer = customizer;
     }
 
-    Tls tls() {
-        return Objects.requireNonNull(tls);
+    TlsContext tls() {
+        return Objects.requireNonNull(Objects.requireNonNull(customizer).tls().context());
     }
 
     ConnectionLimit connectionLimit() {
@@ -56,9 +52,7 @@ final class ParkingNioEndpoint extends NioEndpoint {
         if (customizer == null) {
             super.createSSLContext(hostConfig);
         } else if (hostConfig.getHostName().equalsIgnoreCase(getDefaultSSLHostConfigName())) {
-            Tls old = tls;
-            tls = customizer.install(hostConfig, List.copyOf(negotiableProtocols), portProperty);
-            closeEngines(old);
+            customizer.install(hostConfig, List.copyOf(negotiableProtocols));
         } else {
             throw SslHostConfigCustomizer.secondHost(hostConfig);
         }
@@ -69,20 +63,16 @@ final class ParkingNioEndpoint extends NioEndpoint {
         try {
             super.unbind();
         } finally {
-            closeEngines(tls);
-        }
-    }
-
-    private static void closeEngines(@Nullable Tls retired) {
-        if (retired != null) {
-            retired.engines().close();
+            if (customizer != null) {
+                customizer.tls().close();
+            }
         }
     }
 
     /** Tomcat 10.1 has no narrower place to choose the channel's class. */
     @Override
     protected boolean setSocketOptions(SocketChannel socket) {
-        Tls current = tls;
+        TlsContext current = customizer == null ? null : customizer.tls().context();
         if (current == null) {
             return super.setSocketOptions(socket);
         }

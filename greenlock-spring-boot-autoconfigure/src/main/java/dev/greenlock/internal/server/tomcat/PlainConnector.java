@@ -1,5 +1,6 @@
 package dev.greenlock.internal.server.tomcat;
 
+import dev.greenlock.internal.server.PlainPort;
 import dev.greenlock.internal.support.ConnectionLimit;
 import java.lang.reflect.Method;
 import java.util.List;
@@ -11,8 +12,6 @@ import org.springframework.util.ReflectionUtils;
 
 /** The plain port. It has the main port's address and limits, but workers of its own, kept free for the CA. */
 final class PlainConnector {
-
-    static final String PROPERTY = "greenlock.http.port";
 
     private static final int MIN_WORKERS = 8;
 
@@ -35,7 +34,7 @@ final class PlainConnector {
     private final Connector connector = new Connector(protocol);
 
     PlainConnector(int port) {
-        protocol.endpoint().setPortProperty(PROPERTY);
+        protocol.endpoint().setPortProperty(PlainPort.PROPERTY);
         connector.setPort(port);
         connector.setThrowOnFailure(true);
     }

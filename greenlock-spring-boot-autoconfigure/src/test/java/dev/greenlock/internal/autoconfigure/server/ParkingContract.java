@@ -6,6 +6,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import dev.greenlock.CertifiedKey;
 import dev.greenlock.testing.HttpReply;
@@ -165,6 +166,7 @@ abstract class ParkingContract extends ServerContractPart {
     @Test
     @ExtendWith(OutputCaptureExtension.class)
     void parkedHandshakesLeaveConnectionsForKnownNames(CapturedOutput output) throws IOException {
+        assumeFalse(server.maxConnections(4).isEmpty());
         try (ServerApp small = server.app().with(server.maxConnections(4)).run("greenlock.on-demand.wait=5m")) {
             small.certificates.serve("known.test");
             small.certificates.order("slow.test");

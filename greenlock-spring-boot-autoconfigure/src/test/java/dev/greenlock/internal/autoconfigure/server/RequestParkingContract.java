@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import dev.greenlock.internal.http.HttpsRedirect;
 import dev.greenlock.testing.HttpReply;
@@ -149,6 +150,7 @@ abstract class RequestParkingContract extends ServerContractPart {
     @ValueSource(strings = {"graceful", "immediate"})
     void waitingRedirectsLeaveHalfOfTheConnectionsAndDoNotDelayShutdown(String shutdown, CapturedOutput output)
             throws Exception {
+        assumeFalse(server.maxConnections(4).isEmpty());
         ServerApp small = server.app()
                 .with(server.maxConnections(4))
                 .run(LONG_WAIT, "server.shutdown=" + shutdown, "spring.lifecycle.timeout-per-shutdown-phase=1h");

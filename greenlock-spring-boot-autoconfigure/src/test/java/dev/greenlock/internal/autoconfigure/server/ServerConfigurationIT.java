@@ -64,15 +64,15 @@ class ServerConfigurationIT {
     void anotherServerIsRefusedPlainly() {
         assertThat(ServerApp.startupFailure(() -> TOMCAT.app(OtherServer.class).run())
                         .problem())
-                .contains("only embedded Tomcat", "OtherServerFactory");
+                .contains("runs on Tomcat or Jetty", "OtherServerFactory");
     }
 
     @Test
-    void theReactiveStackIsRefusedPlainly() {
+    void webFluxOnTomcatIsRefusedPlainly() {
         assertThat(ServerApp.startupFailure(
                                 () -> TOMCAT.app(ReactiveServer.class).run("spring.main.web-application-type=reactive"))
                         .problem())
-                .contains("only embedded Tomcat with the servlet stack", "TomcatReactiveWebServerFactory");
+                .contains("on Reactor Netty with WebFlux", "TomcatReactiveWebServerFactory");
     }
 
     @Test
@@ -83,7 +83,7 @@ class ServerConfigurationIT {
                 context.setServletContext(new MockServletContext()));
         assertThat(ServerApp.startupFailure(() -> war.run("spring.main.lazy-initialization=true"))
                         .problem())
-                .contains("only embedded Tomcat", "WAR");
+                .contains("needs an embedded web server", "WAR");
     }
 
     /** The context of a mock {@code @SpringBootTest}, which builds the server's factory but no server. */

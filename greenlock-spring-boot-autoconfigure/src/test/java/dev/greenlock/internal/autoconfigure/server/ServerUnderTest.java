@@ -13,6 +13,7 @@ interface ServerUnderTest {
      *
      * <ul>
      *   <li>{@code /client}: the serial number of the client's certificate in hex, or "anonymous".
+     *   <li>{@code /remote}: the remote address, a colon and the remote port.
      *   <li>{@code /mirror}: the request's body.
      *   <li>{@code /large}: {@link BulkTransferContract#BODY}, with a header {@code Client} that says whether the client
      *       has a certificate.
@@ -30,6 +31,7 @@ interface ServerUnderTest {
     /** The fewest threads, which must be fewer than 30 a port, and a backlog of 500 connections. */
     List<String> fewestThreads();
 
+    /** Empty for a server that has no such limit. */
     List<String> maxConnections(int max);
 
     /** Keeps an idle connection open for ten minutes. */

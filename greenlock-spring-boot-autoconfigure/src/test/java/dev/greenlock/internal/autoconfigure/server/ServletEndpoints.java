@@ -32,6 +32,11 @@ class ServletEndpoints {
                 : "anonymous";
     }
 
+    @RequestMapping("/remote")
+    String remote(HttpServletRequest request) {
+        return request.getRemoteAddr() + ":" + request.getRemotePort();
+    }
+
     @RequestMapping("/mirror")
     void mirror(HttpServletRequest request, HttpServletResponse response) throws IOException {
         response.getOutputStream().write(request.getInputStream().readAllBytes());

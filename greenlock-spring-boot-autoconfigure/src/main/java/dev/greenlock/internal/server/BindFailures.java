@@ -1,19 +1,18 @@
-package dev.greenlock.internal.server.tomcat;
+package dev.greenlock.internal.server;
 
 import dev.greenlock.internal.name.Printable;
 import dev.greenlock.internal.support.SettingException;
 import java.net.InetAddress;
-import java.net.SocketException;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** Says why a port could not be opened, and what to do. */
-final class BindFailures {
+public final class BindFailures {
 
     private BindFailures() {}
 
     /** The result has no cause: given a BindException, Boot would report the HTTPS port, whichever port it was. */
-    static SettingException explain(String property, @Nullable InetAddress address, int port, SocketException error) {
+    public static SettingException explain(String property, @Nullable InetAddress address, int port, Throwable error) {
         String message = Printable.cause(error);
         String reason = message.toLowerCase(Locale.ROOT);
         String problem = "Port " + port + " (" + property + ") could not be opened"
@@ -39,7 +38,7 @@ final class BindFailures {
 
     private static String otherPort(String property) {
         return switch (property) {
-            case PlainConnector.PROPERTY ->
+            case PlainPort.PROPERTY ->
                 " Or set greenlock.http.port=8080 and map public port 80 to it (docker run -p 80:8080, or a"
                         + " firewall rule). Or do without it: greenlock.http.port=-1 and greenlock.challenges=tls-alpn-01.";
             case "server.port" ->

@@ -1,4 +1,4 @@
-package dev.greenlock.internal.server.tomcat;
+package dev.greenlock.internal.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

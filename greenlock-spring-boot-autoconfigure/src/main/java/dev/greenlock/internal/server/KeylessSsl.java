@@ -1,10 +1,11 @@
-package dev.greenlock.internal.server.tomcat;
+package dev.greenlock.internal.server;
 
 import dev.greenlock.internal.name.Printable;
 import dev.greenlock.internal.support.SettingException;
 import java.security.KeyStore;
 import java.security.KeyStoreException;
 import java.util.Collections;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.ssl.DefaultSslBundleRegistry;
 import org.springframework.boot.ssl.SslBundle;
@@ -18,10 +19,10 @@ import org.springframework.boot.web.server.WebServerSslBundle;
 import org.springframework.util.StringUtils;
 
 /**
- * Has Boot set up TLS from the application's {@code ssl} properties although they name no key. Boot accepts that only
- * from a bundle, so they are repacked as a private one.
+ * The application's {@code ssl} properties, which name no key. Boot sets TLS up without one only from a bundle, so they
+ * are repacked as a private one.
  */
-final class KeylessSsl {
+public final class KeylessSsl {
 
     private static final String BUNDLE = "greenlock";
 
@@ -30,15 +31,14 @@ final class KeylessSsl {
     private final String prefix;
 
     /** @param prefix where the properties are, such as {@code server.ssl} */
-    KeylessSsl(@Nullable Ssl ssl, @Nullable SslBundles bundles, String prefix) {
+    public KeylessSsl(@Nullable Ssl ssl, @Nullable SslBundles bundles, String prefix) {
         this.ssl = ssl == null ? new Ssl() : ssl;
         this.bundles = bundles;
         this.prefix = prefix;
     }
 
     /** The property that gives the server a key of its own, if one does. */
-    @Nullable
-    String keyProperty() {
+    public @Nullable String keyProperty() {
         if (!ssl.getServerNameBundles().isEmpty()) {
             return prefix + ".server-name-bundles";
         }
@@ -59,19 +59,37 @@ final class KeylessSsl {
 
     void applyTo(AbstractConfigurableWebServerFactory factory) {
         DefaultSslBundleRegistry registry = new DefaultSslBundleRegistry();
-        String bundleName = ssl.getBundle();
-        if (StringUtils.hasText(bundleName) && bundles != null) {
-            registry.registerBundle(BUNDLE, bundles.getBundle(bundleName));
-            bundles.addBundleUpdateHandler(bundleName, reloaded -> registry.updateBundle(BUNDLE, reloaded));
-        } else {
-            SslOptions options = SslOptions.of(ssl.getCiphers(), ssl.getEnabledProtocols());
-            SslStoreBundle stores = SslStoreBundle.of(null, null, trustStore());
-            registry.registerBundle(BUNDLE, SslBundle.of(stores, SslBundleKey.NONE, options, ssl.getProtocol()));
-        }
+        registry.registerBundle(BUNDLE, bundle());
+        onReload(reloaded -> registry.updateBundle(BUNDLE, reloaded));
         Ssl repacked = Ssl.forBundle(BUNDLE);
         repacked.setClientAuth(ssl.getClientAuth());
         factory.setSslBundles(registry);
         factory.setSsl(repacked);
+    }
+
+    String prefix() {
+        return prefix;
+    }
+
+    Ssl.@Nullable ClientAuth clientAuth() {
+        return ssl.getClientAuth();
+    }
+
+    /** As it is now: a named one may be reloaded. */
+    SslBundle bundle() {
+        String name = ssl.getBundle();
+        if (StringUtils.hasText(name) && bundles != null) {
+            return bundles.getBundle(name);
+        }
+        SslOptions options = SslOptions.of(ssl.getCiphers(), ssl.getEnabledProtocols());
+        return SslBundle.of(SslStoreBundle.of(null, null, trustStore()), SslBundleKey.NONE, options, ssl.getProtocol());
+    }
+
+    void onReload(Consumer<SslBundle> handler) {
+        String name = ssl.getBundle();
+        if (StringUtils.hasText(name) && bundles != null) {
+            bundles.addBundleUpdateHandler(name, handler);
+        }
     }
 
     private @Nullable KeyStore trustStore() {

@@ -1,0 +1,8 @@
+package dev.greenlock.internal.autoconfigure.server;
+
+class NettyIT extends ServerContract {
+
+    NettyIT() {
+        super(NettyUnderTest.NETTY);
+    }
+}
