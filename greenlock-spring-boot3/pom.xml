@@ -59,6 +59,11 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-websocket</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>dev.greenlock</groupId>
       <artifactId>greenlock-local-ca</artifactId>
       <version>${project.version}</version>

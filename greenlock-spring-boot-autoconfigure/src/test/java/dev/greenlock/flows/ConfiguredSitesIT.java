@@ -16,8 +16,6 @@ import dev.greenlock.testing.HttpReply;
 import dev.greenlock.testing.Pebble;
 import dev.greenlock.testing.TestApp;
 import dev.greenlock.testing.TlsClient;
-import jakarta.servlet.Filter;
-import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -30,10 +28,6 @@ import org.junit.jupiter.api.extension.ExtendWith;
 import org.springframework.boot.logging.LoggingSystem;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
-import org.springframework.context.annotation.Bean;
-import org.springframework.context.annotation.Configuration;
-import org.springframework.security.config.annotation.web.builders.HttpSecurity;
-import org.springframework.security.web.SecurityFilterChain;
 
 @ExtendWith(OutputCaptureExtension.class)
 class ConfiguredSitesIT extends PebbleFlow {
@@ -85,34 +79,6 @@ class ConfiguredSitesIT extends PebbleFlow {
                 Socket waiting = silent.accept()) {
             assertThat(waiting.getInputStream().read()).as("a ClientHello").isEqualTo(22);
             assertThat(app.events(GreenlockEvent.class)).isEmpty();
-        }
-    }
-
-    @Configuration(proxyBeanMethods = false)
-    static class LockedDown {
-
-        @Bean
-        SecurityFilterChain denyAll(HttpSecurity http) {
-            return http.authorizeHttpRequests(requests -> requests.anyRequest().denyAll())
-                    .build();
-        }
-
-        @Bean
-        Filter refuseEverything() {
-            return (request, response, chain) -> ((HttpServletResponse) response).sendError(403);
-        }
-    }
-
-    @Test
-    void theChallengePassesDenyAllSecurityAContextPathAndFilters() throws IOException {
-        builder.domains("a.test")
-                .with(TestApp.Feature.SECURITY)
-                .configuration(LockedDown.class)
-                .properties("server.servlet.context-path=/shop", "greenlock.challenges=http-01");
-        try (TestApp app = builder.start()) {
-            app.awaitEvent(Issued.class, "a.test");
-
-            assertThat(client.get(app.httpsPort(), "a.test", "/shop/").status()).isEqualTo(403);
         }
     }
 

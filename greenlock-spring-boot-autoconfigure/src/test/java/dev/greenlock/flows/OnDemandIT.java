@@ -12,12 +12,10 @@ import dev.greenlock.DomainApprover;
 import dev.greenlock.GreenlockEvent;
 import dev.greenlock.GreenlockEvent.Denied;
 import dev.greenlock.GreenlockEvent.Failed;
-import dev.greenlock.GreenlockEvent.Issued;
 import dev.greenlock.GreenlockEvent.Renewed;
 import dev.greenlock.KeyType;
 import dev.greenlock.Site;
 import dev.greenlock.internal.pem.Keys;
-import dev.greenlock.internal.tls.ParkedHandshakes;
 import dev.greenlock.spi.CertificateStore;
 import dev.greenlock.testing.MovableClock;
 import dev.greenlock.testing.TestApp;
@@ -29,14 +27,9 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.stream.IntStream;
 import javax.net.ssl.SSLException;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -54,36 +47,6 @@ class OnDemandIT extends PebbleFlow {
             asked.add(request);
             return answer.approve(request);
         });
-    }
-
-    @Test
-    void aCrowdOfFirstVisitorsWithTwoWorkersCausesOneOrder() throws Exception {
-        builder.properties(
-                "server.tomcat.threads.max=2", "server.tomcat.threads.min-spare=1", "greenlock.challenges=http-01");
-        CompletableFuture<Boolean> allParked = new CompletableFuture<>();
-        answer = request -> {
-            allParked.join();
-            return Approval.allow();
-        };
-        ExecutorService visitors = Executors.newCachedThreadPool();
-        try (TestApp app = builder.properties(
-                        "greenlock.on-demand.approver-timeout=90s", "greenlock.on-demand.wait=90s")
-                .start()) {
-            List<Future<CertificateInfo>> seen = IntStream.range(0, 100)
-                    .mapToObj(i -> visitors.submit(() -> served(app, "shop.test")))
-                    .toList();
-            soon().until(() -> app.context().getBean(ParkedHandshakes.class).parked() == 100);
-            allParked.complete(true);
-
-            CertificateInfo issued = app.awaitEvent(Issued.class, "shop.test").certificate();
-            for (Future<CertificateInfo> each : seen) {
-                assertThat(each.get()).isEqualTo(issued);
-            }
-            assertThat(orders()).isEqualTo(1);
-            assertThat(asked).hasSize(1);
-        } finally {
-            visitors.shutdownNow();
-        }
     }
 
     @Test

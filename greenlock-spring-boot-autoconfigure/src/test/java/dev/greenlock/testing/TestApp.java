@@ -29,12 +29,10 @@ import org.springframework.context.ApplicationContextInitializer;
 import org.springframework.context.ApplicationEvent;
 import org.springframework.context.ApplicationListener;
 import org.springframework.context.ConfigurableApplicationContext;
-import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.support.GenericApplicationContext;
-import org.springframework.web.servlet.function.RouterFunction;
-import org.springframework.web.servlet.function.RouterFunctions;
-import org.springframework.web.servlet.function.ServerResponse;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.RestController;
 
 /** A real Spring Boot application with the starter, on loopback. It answers {@code GET /} with "hello". */
 public final class TestApp implements AutoCloseable {
@@ -91,7 +89,7 @@ public final class TestApp implements AutoCloseable {
 
     /** How many requests have reached the application's own route. */
     public int requests() {
-        return context.getBean("requests", AtomicInteger.class).get();
+        return context.getBean(Application.class).requests.get();
     }
 
     public <E extends GreenlockEvent> List<E> events(Class<E> type) {
@@ -129,21 +127,15 @@ public final class TestApp implements AutoCloseable {
 
     @Configuration(proxyBeanMethods = false)
     @EnableAutoConfiguration
+    @RestController
     public static class Application {
 
-        @Bean
-        AtomicInteger requests() {
-            return new AtomicInteger();
-        }
+        private final AtomicInteger requests = new AtomicInteger();
 
-        @Bean
-        RouterFunction<ServerResponse> hello(AtomicInteger requests) {
-            return RouterFunctions.route()
-                    .GET("/", request -> {
-                        requests.incrementAndGet();
-                        return ServerResponse.ok().body("hello");
-                    })
-                    .build();
+        @GetMapping("/")
+        String hello() {
+            requests.incrementAndGet();
+            return "hello";
         }
     }
 

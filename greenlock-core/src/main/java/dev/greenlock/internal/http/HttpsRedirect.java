@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Sends a plain request to the same path over HTTPS, if its host is one of ours. */
@@ -17,6 +18,7 @@ public final class HttpsRedirect {
 
     private static final int HTTPS = 443;
     private static final int MAX_WAITING = 100;
+    private static final Pattern BAD_ESCAPE = Pattern.compile("%(?!\\p{XDigit}{2})");
     private static final DirectResponse BAD_REQUEST =
             DirectResponse.text(400, "The request has no valid host and path.\n");
     private static final DirectResponse NOT_SERVED = DirectResponse.text(404, "This host is not served here.\n");
@@ -54,7 +56,10 @@ public final class HttpsRedirect {
         String host = authority == null ? null : Names.hostOrNull(withoutPort(authority));
         String query = request.query();
         String target = request.path() + (query == null ? "" : "?" + query);
-        if (authority == null || host == null || !isSafeInHeader(target)) {
+        if (authority == null
+                || host == null
+                || !isSafeInHeader(target)
+                || BAD_ESCAPE.matcher(request.path()).find()) {
             return completedFuture(BAD_REQUEST);
         }
         int port = port(authority);

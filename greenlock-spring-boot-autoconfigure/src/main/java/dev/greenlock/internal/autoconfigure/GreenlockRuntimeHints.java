@@ -36,7 +36,9 @@ final class GreenlockRuntimeHints implements RuntimeHintsRegistrar {
 
     private static final List<String> SERVER_CONTEXTS = List.of(
             "org.springframework.boot.web.server.servlet.context.ServletWebServerApplicationContext",
-            "org.springframework.boot.web.servlet.context.ServletWebServerApplicationContext");
+            "org.springframework.boot.web.servlet.context.ServletWebServerApplicationContext",
+            "org.springframework.boot.web.server.reactive.context.ReactiveWebServerApplicationContext",
+            "org.springframework.boot.web.reactive.context.ReactiveWebServerApplicationContext");
 
     @Override
     public void registerHints(RuntimeHints hints, @Nullable ClassLoader loader) {
@@ -50,6 +52,9 @@ final class GreenlockRuntimeHints implements RuntimeHintsRegistrar {
             reflection.registerTypeIfPresent(
                     loader, type, hint -> hint.withMethod("getWebServer", List.of(), ExecutableMode.INVOKE));
         }
+        reflection.registerTypeIfPresent(
+                loader, "io.netty.channel.AbstractChannel", hint -> hint.withField("remoteAddress"));
+        reflection.registerTypeIfPresent(loader, "reactor.netty.http.server.HttpServerConfig", INVOKE_PUBLIC_METHODS);
         CaffeineHints.register(reflection);
         for (ProviderInfo provider : ProviderCatalog.BY_NAME.values()) {
             if (provider.hasItsDependency(loader)) {

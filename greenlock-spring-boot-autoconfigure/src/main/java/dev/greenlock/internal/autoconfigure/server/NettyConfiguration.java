@@ -2,6 +2,8 @@ package dev.greenlock.internal.autoconfigure.server;
 
 import dev.greenlock.internal.http.RequestRouter;
 import dev.greenlock.internal.http.ServerPorts;
+import dev.greenlock.internal.proxy.ProxyProtocol;
+import dev.greenlock.internal.server.TlsContexts;
 import dev.greenlock.internal.server.netty.NettyFactory;
 import dev.greenlock.internal.server.netty.NettyServers;
 import org.springframework.beans.factory.ObjectProvider;
@@ -23,8 +25,16 @@ class NettyConfiguration {
             ObjectProvider<NettyFactory.Adapter> bootLines,
             ObjectProvider<RequestRouter> router,
             ObjectProvider<HttpHandler> application,
-            ServerPorts ports) {
-        return new NettyServers(bootLines.stream().toList(), router::getObject, application::getObject, ports);
+            ServerPorts ports,
+            ProxyProtocol proxyProtocol,
+            TlsContexts contexts) {
+        return new NettyServers(
+                bootLines.stream().toList(),
+                router::getObject,
+                application::getObject,
+                ports,
+                proxyProtocol,
+                contexts.handshakeTimeout());
     }
 
     /** Its twin for Boot 3.5 is in greenlock-spring-boot3. */

@@ -2,10 +2,12 @@ package dev.greenlock.internal.server.netty;
 
 import dev.greenlock.internal.http.RequestRouter;
 import dev.greenlock.internal.http.ServerPorts;
+import dev.greenlock.internal.proxy.ProxyProtocol;
 import dev.greenlock.internal.server.ManagedTls;
 import dev.greenlock.internal.server.PlainPort;
 import dev.greenlock.internal.server.ServerAdapter;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -43,6 +45,8 @@ public final class NettyServers implements ServerAdapter, SmartLifecycle {
     private final Supplier<RequestRouter> router;
     private final Supplier<HttpHandler> application;
     private final ServerPorts ports;
+    private final ProxyProtocol proxyProtocol;
+    private final Duration headerTimeout;
     private volatile @Nullable Binding binding;
     private volatile @Nullable PlainServer plain;
     private volatile boolean running;
@@ -52,11 +56,15 @@ public final class NettyServers implements ServerAdapter, SmartLifecycle {
             List<NettyFactory.Adapter> bootLines,
             Supplier<RequestRouter> router,
             Supplier<HttpHandler> application,
-            ServerPorts ports) {
+            ServerPorts ports,
+            ProxyProtocol proxyProtocol,
+            Duration headerTimeout) {
         this.bootLines = bootLines;
         this.router = router;
         this.application = application;
         this.ports = ports;
+        this.proxyProtocol = proxyProtocol;
+        this.headerTimeout = headerTimeout;
     }
 
     @Override
@@ -69,6 +77,7 @@ public final class NettyServers implements ServerAdapter, SmartLifecycle {
             AbstractConfigurableWebServerFactory factory, @Nullable ManagedTls tls, @Nullable PlainPort plainPort) {
         NettyFactory netty = adapt(factory).orElseThrow();
         netty.routeProviders().accept(this::addChallenges);
+        netty.serverCustomizers().accept(server -> ProxyHeaderHandler.addTo(server, proxyProtocol, headerTimeout));
         netty.serverCustomizers().accept(template -> track(template, tls != null, plainPort));
         if (tls != null) {
             enableManagedTls(factory, netty, tls);

@@ -18,7 +18,6 @@ import io.netty.handler.ssl.SslHandler;
 import io.netty.handler.ssl.SslHandshakeCompletionEvent;
 import io.netty.util.ReferenceCountUtil;
 import io.netty.util.concurrent.ScheduledFuture;
-import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.util.Objects;
 import java.util.Set;
@@ -93,7 +92,7 @@ final class ParkingHandler extends ChannelInboundHandlerAdapter {
     private void select(ChannelHandlerContext ctx) throws Exception {
         ClientHello hello = reader.hello();
         CompletableFuture<HandshakeDecision> decision =
-                context().selector().select(hello, () -> localAddress(ctx.channel()), limit);
+                context().selector().select(hello, () -> ChannelAddresses.destination(ctx.channel()), limit);
         pending = decision;
         if (decision.isDone()) {
             proceed(ctx, decision.join());
@@ -206,11 +205,5 @@ final class ParkingHandler extends ChannelInboundHandlerAdapter {
 
     private TlsContext context() {
         return Objects.requireNonNull(tls.context());
-    }
-
-    private static @Nullable String localAddress(Channel channel) {
-        return channel.localAddress() instanceof InetSocketAddress local
-                ? local.getAddress().getHostAddress()
-                : null;
     }
 }

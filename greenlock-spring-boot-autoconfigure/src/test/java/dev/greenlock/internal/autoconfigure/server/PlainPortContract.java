@@ -153,7 +153,7 @@ abstract class PlainPortContract extends ServerContractPart {
                     .isEqualTo(404);
             assertThat(HttpReply.get(port, "a.test", "/x", "Forwarded: for=192.0.2.1;proto=https, proto=http")
                             .status())
-                    .isEqualTo(strategy.endsWith("native") ? 301 : 200);
+                    .isEqualTo(strategy.endsWith("native") && !server.nativelyReadsForwarded() ? 301 : 200);
         }
     }
 
@@ -175,7 +175,10 @@ abstract class PlainPortContract extends ServerContractPart {
             open.certificates.httpAnswers.put("t", "answer");
             HttpReply reply = HttpReply.get(open.http(), "any.test", "/x");
             assertThat(reply.body()).isEqualTo("http /x");
-            assertThat(reply.header("Server")).isEqualTo("mine");
+            // Boot applies this setting on some servers only.
+            open.certificates.serve("a.test");
+            assertThat(reply.header("Server"))
+                    .isEqualTo(CLIENT.get(open.https(), "a.test", "/x").header("Server"));
             assertThat(HttpReply.get(open.http(), "any.test", CHALLENGE + "t").body())
                     .isEqualTo("answer");
         }

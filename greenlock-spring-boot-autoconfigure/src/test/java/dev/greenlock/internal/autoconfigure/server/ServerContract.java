@@ -75,6 +75,20 @@ abstract class ServerContract {
     }
 
     @Nested
+    class Issuance extends IssuanceContract {
+        Issuance() {
+            super(underTest);
+        }
+    }
+
+    @Nested
+    class RenewalUnderLoad extends RenewalUnderLoadContract {
+        RenewalUnderLoad() {
+            super(underTest);
+        }
+    }
+
+    @Nested
     class PortBinding extends PortBindingContract {
         PortBinding() {
             super(underTest);

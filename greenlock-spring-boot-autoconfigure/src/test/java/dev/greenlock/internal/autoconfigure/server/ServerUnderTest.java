@@ -25,6 +25,19 @@ interface ServerUnderTest {
     /** A configuration in which Spring Security answers every request with 403, and a filter behind it with 418. */
     Class<?> denyAll();
 
+    /** A controller that echoes on the WebSocket {@code /echo}, and answers {@code /stream} with no end. */
+    Class<? extends LongLived> longLived();
+
+    interface LongLived {
+        /** Adds to the answer of {@code /stream}, also before it is asked for. */
+        void send(String text);
+    }
+
+    /** Whether the server's own handling of forwarded headers takes in RFC 7239's {@code Forwarded}. */
+    default boolean nativelyReadsForwarded() {
+        return false;
+    }
+
     /** Puts the endpoints under {@code /app/mvc}, with each kind of base path that the stack has. */
     List<String> basePaths();
 

@@ -21,6 +21,11 @@ enum TomcatUnderTest implements ServerUnderTest {
     }
 
     @Override
+    public Class<? extends LongLived> longLived() {
+        return ServletLongLived.class;
+    }
+
+    @Override
     public List<String> basePaths() {
         return List.of("server.servlet.context-path=/app", "spring.mvc.servlet.path=/mvc");
     }

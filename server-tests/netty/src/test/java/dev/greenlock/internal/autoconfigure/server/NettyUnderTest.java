@@ -22,6 +22,16 @@ enum NettyUnderTest implements ServerUnderTest {
     }
 
     @Override
+    public Class<? extends LongLived> longLived() {
+        return NettyLongLived.class;
+    }
+
+    @Override
+    public boolean nativelyReadsForwarded() {
+        return SpringBootVersion.getVersion().startsWith("3.");
+    }
+
+    @Override
     public List<String> basePaths() {
         return List.of("spring.webflux.base-path=/app/mvc");
     }

@@ -1,4 +1,4 @@
-package dev.greenlock.flows;
+package dev.greenlock.internal.autoconfigure.server;
 
 import static dev.greenlock.testing.Eventually.join;
 import static dev.greenlock.testing.Eventually.soon;
@@ -38,47 +38,14 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.springframework.context.annotation.Configuration;
-import org.springframework.web.bind.annotation.GetMapping;
-import org.springframework.web.bind.annotation.RestController;
-import org.springframework.web.servlet.mvc.method.annotation.ResponseBodyEmitter;
-import org.springframework.web.socket.TextMessage;
-import org.springframework.web.socket.WebSocketSession;
-import org.springframework.web.socket.config.annotation.EnableWebSocket;
-import org.springframework.web.socket.config.annotation.WebSocketConfigurer;
-import org.springframework.web.socket.config.annotation.WebSocketHandlerRegistry;
-import org.springframework.web.socket.handler.TextWebSocketHandler;
 
 /** Real time, 20-second certificates and the default check interval. */
-class RenewalUnderLoadIT {
+abstract class RenewalUnderLoadContract extends ServerContractPart {
 
     private static final String CIPHER = "TLS_ECDHE_ECDSA_WITH_AES_128_GCM_SHA256";
 
-    @Configuration(proxyBeanMethods = false)
-    @EnableWebSocket
-    @RestController
-    static class LongLived implements WebSocketConfigurer {
-
-        final ResponseBodyEmitter stream = new ResponseBodyEmitter(-1L);
-
-        @GetMapping("/stream")
-        ResponseBodyEmitter stream() throws IOException {
-            stream.send("a");
-            return stream;
-        }
-
-        @Override
-        public void registerWebSocketHandlers(WebSocketHandlerRegistry registry) {
-            registry.addHandler(
-                    new TextWebSocketHandler() {
-                        @Override
-                        protected void handleTextMessage(WebSocketSession session, TextMessage message)
-                                throws IOException {
-                            session.sendMessage(message);
-                        }
-                    },
-                    "/echo");
-        }
+    RenewalUnderLoadContract(ServerUnderTest server) {
+        super(server);
     }
 
     @Test
@@ -91,7 +58,7 @@ class RenewalUnderLoadIT {
                         .ca(pebble)
                         .domains("localhost, a.test")
                         .with(TestApp.Feature.WEBSOCKET)
-                        .configuration(LongLived.class)
+                        .configuration(server.longLived())
                         .properties(
                                 "server.http2.enabled=true",
                                 "server.shutdown=immediate",
@@ -110,6 +77,8 @@ class RenewalUnderLoadIT {
             BlockingQueue<String> echoes = new LinkedBlockingQueue<>();
             WebSocket socket = join(http.newWebSocketBuilder()
                     .buildAsync(URI.create("wss://localhost:" + app.httpsPort() + "/echo"), collecting(echoes)));
+            ServerUnderTest.LongLived source = app.context().getBean(server.longLived());
+            source.send("a");
             HttpResponse<InputStream> stream = http.send(
                     HttpRequest.newBuilder(URI.create("https://localhost:" + app.httpsPort() + "/stream"))
                             .build(),
@@ -143,7 +112,7 @@ class RenewalUnderLoadIT {
             assertThat(app.events(Failed.class)).isEmpty();
             join(socket.sendText("still here", true));
             assertThat(echoes.poll(60, TimeUnit.SECONDS)).isEqualTo("still here");
-            app.context().getBean(LongLived.class).stream.send("b");
+            source.send("b");
             assertThat(stream.body().read()).isEqualTo('b');
             assertSslSettingsApply(app, client, anonymous);
             HttpClients.close(http);
