@@ -138,6 +138,7 @@
                 <include>**/testing/TestApp.java</include>
                 <include>**/testing/WatchedStore.java</include>
                 <include>**/testing/FreePorts.java</include>
+                <include>**/testing/HaProxy.java</include>
                 <include>**/testing/Hellos.java</include>
                 <include>**/testing/HttpReply.java</include>
                 <include>**/testing/MovableClock.java</include>

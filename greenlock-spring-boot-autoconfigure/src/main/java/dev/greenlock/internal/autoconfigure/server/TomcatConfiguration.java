@@ -2,6 +2,8 @@ package dev.greenlock.internal.autoconfigure.server;
 
 import dev.greenlock.internal.http.RequestRouter;
 import dev.greenlock.internal.http.ServerPorts;
+import dev.greenlock.internal.proxy.ProxyProtocol;
+import dev.greenlock.internal.server.TlsContexts;
 import dev.greenlock.internal.server.tomcat.TomcatFactory;
 import dev.greenlock.internal.server.tomcat.TomcatServers;
 import org.springframework.beans.factory.ObjectProvider;
@@ -18,8 +20,17 @@ class TomcatConfiguration {
 
     @Bean
     TomcatServers greenlockTomcatServers(
-            ObjectProvider<TomcatFactory.Adapter> bootLines, ObjectProvider<RequestRouter> router, ServerPorts ports) {
-        return new TomcatServers(bootLines.stream().toList(), SingletonSupplier.of(router::getObject), ports);
+            ObjectProvider<TomcatFactory.Adapter> bootLines,
+            ObjectProvider<RequestRouter> router,
+            ServerPorts ports,
+            ObjectProvider<ProxyProtocol> proxy,
+            ObjectProvider<TlsContexts> contexts) {
+        return new TomcatServers(
+                bootLines.stream().toList(),
+                SingletonSupplier.of(router::getObject),
+                ports,
+                proxy::getObject,
+                contexts::getObject);
     }
 
     /** Its twin for Boot 3.5 is in greenlock-spring-boot3. */

@@ -96,7 +96,7 @@ final class ParkingChannel extends SecureNioChannel {
     private int advance(HandshakeState state, boolean read) throws IOException {
         CompletableFuture<HandshakeDecision> pending = state.pending;
         if (pending == null) {
-            return isTimedOut(state) || !receive() ? CLOSE : readHello(state);
+            return isTimedOut(state) || !receive() ? CLOSE : readProxyHeader(state);
         }
         if (sslEngine != null) {
             return isTimedOut(state) ? CLOSE : continueHandshake(state, read);
@@ -111,20 +111,31 @@ final class ParkingChannel extends SecureNioChannel {
         return startEngine(state, pending.join());
     }
 
-    private int readHello(HandshakeState state) throws IOException {
+    private int readProxyHeader(HandshakeState state) throws IOException {
+        // Another thread may have closed the connection.
+        if (!(socketWrapper instanceof ProxiedSocketWrapper wrapper)) {
+            return CLOSE;
+        }
+        return switch (wrapper.consumeHeader(netInBuffer)) {
+            case INCOMPLETE -> OP_READ;
+            case REFUSED -> CLOSE;
+            case ABSENT -> readHello(state, wrapper);
+        };
+    }
+
+    private int readHello(HandshakeState state, ProxiedSocketWrapper wrapper) throws IOException {
         return switch (state.reader.read(netInBuffer)) {
             case INCOMPLETE -> OP_READ;
             case PLAIN_HTTP -> refuse(ClientHelloReader.useHttpsResponse());
             case MALFORMED -> refuse(HandshakeDecision.Alert.DECODE_ERROR.toRecord());
-            case COMPLETE -> select(state);
+            case COMPLETE -> select(state, wrapper);
         };
     }
 
-    private int select(HandshakeState state) throws IOException {
+    private int select(HandshakeState state, ProxiedSocketWrapper wrapper) throws IOException {
         ClientHello hello = state.reader.hello();
-        NioSocketWrapper wrapper = socketWrapper;
         CompletableFuture<HandshakeDecision> pending =
-                endpoint.tls().selector().select(hello, wrapper::getLocalAddr, endpoint.connectionLimit());
+                endpoint.tls().selector().select(hello, wrapper::destination, endpoint.connectionLimit());
         state.pending = pending;
         if (pending.isDone()) {
             return startEngine(state, pending.join());

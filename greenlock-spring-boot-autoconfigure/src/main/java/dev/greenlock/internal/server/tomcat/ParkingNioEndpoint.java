@@ -1,11 +1,13 @@
 package dev.greenlock.internal.server.tomcat;
 
+import dev.greenlock.internal.proxy.ProxyProtocol;
 import dev.greenlock.internal.server.BindFailures;
 import dev.greenlock.internal.server.TlsContext;
 import dev.greenlock.internal.support.ConnectionLimit;
 import java.io.IOException;
 import java.net.SocketException;
 import java.nio.channels.SocketChannel;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import org.apache.tomcat.util.collections.SynchronizedStack;
@@ -15,11 +17,21 @@ import org.apache.tomcat.util.net.SSLHostConfig;
 import org.apache.tomcat.util.net.SocketBufferHandler;
 import org.jspecify.annotations.Nullable;
 
-/** Tomcat's NIO endpoint, with {@link ParkingChannel}s where it speaks TLS, and a remedy for a port it cannot bind. */
+/**
+ * Tomcat's NIO endpoint, with {@link ParkingChannel}s where it speaks TLS, {@link ProxyHeaderChannel}s where it does
+ * not, and a remedy for a port it cannot bind.
+ */
 final class ParkingNioEndpoint extends NioEndpoint {
 
     private String portProperty = "server.port";
     private @Nullable SslHostConfigCustomizer customizer;
+    private @Nullable ProxyProtocol proxy;
+    private long proxyHeaderMillis;
+
+    void readProxyHeaders(ProxyProtocol proxy, Duration timeout) {
+        this.proxy = proxy;
+        this.proxyHeaderMillis = timeout.toMillis();
+    }
 
     void setPortProperty(String portProperty) {
         this.portProperty = portProperty;
@@ -73,13 +85,13 @@ final class ParkingNioEndpoint extends NioEndpoint {
     @Override
     protected boolean setSocketOptions(SocketChannel socket) {
         TlsContext current = customizer == null ? null : customizer.tls().context();
-        if (current == null) {
+        if (current == null && (proxy == null || isSSLEnabled())) {
             return super.setSocketOptions(socket);
         }
         boolean tracked = false;
         try {
-            NioChannel channel = channel();
-            NioSocketWrapper wrapper = new NioSocketWrapper(channel, this);
+            NioChannel channel = channel(current != null);
+            NioSocketWrapper wrapper = new ProxiedSocketWrapper(channel, this, proxy);
             channel.reset(socket, wrapper);
             connections.put(socket, wrapper);
             tracked = true;
@@ -87,8 +99,9 @@ final class ParkingNioEndpoint extends NioEndpoint {
             if (getUnixDomainSocketPath() == null) {
                 socketProperties.setProperties(socket.socket());
             }
-            wrapper.setReadTimeout(current.handshakeMillis());
-            wrapper.setWriteTimeout(current.handshakeMillis());
+            long timeout = current == null ? getConnectionTimeout() : current.handshakeMillis();
+            wrapper.setReadTimeout(timeout);
+            wrapper.setWriteTimeout(timeout);
             wrapper.setKeepAliveLeft(getMaxKeepAliveRequests());
             getPoller().register(wrapper);
             return true;
@@ -101,7 +114,7 @@ final class ParkingNioEndpoint extends NioEndpoint {
         }
     }
 
-    private NioChannel channel() {
+    private NioChannel channel(boolean secure) {
         SynchronizedStack<NioChannel> pool = getNioChannels();
         NioChannel used = pool == null ? null : pool.pop();
         if (used != null) {
@@ -111,6 +124,6 @@ final class ParkingNioEndpoint extends NioEndpoint {
                 socketProperties.getAppReadBufSize(),
                 socketProperties.getAppWriteBufSize(),
                 socketProperties.getDirectBuffer());
-        return new ParkingChannel(buffers, this);
+        return secure ? new ParkingChannel(buffers, this) : new ProxyHeaderChannel(buffers, this, proxyHeaderMillis);
     }
 }

@@ -24,16 +24,11 @@ final class SslHostConfigCustomizer {
     }
 
     void customize(Connector connector) {
-        if (!(connector.getProtocolHandler() instanceof ParkingNioProtocol protocol)) {
-            throw new SettingException(
-                    "The connector of " + tls.portProperty() + " was given the protocol "
-                            + connector.getProtocolHandlerClassName() + ", but Greenlock needs its own.",
-                    "Remove the call to setProtocol from the application's WebServerFactoryCustomizer.");
-        }
+        ParkingNioEndpoint endpoint = ParkingNioProtocol.endpointOf(connector, tls.portProperty());
         // Tomcat would take OpenSSL where its native library is installed.
         connector.setProperty("sslImplementationName", JSSEImplementation.class.getName());
-        protocol.endpoint().setPortProperty(tls.portProperty());
-        protocol.endpoint().setCustomizer(this);
+        endpoint.setPortProperty(tls.portProperty());
+        endpoint.setCustomizer(this);
     }
 
     ManagedTls tls() {

@@ -2,9 +2,11 @@ package dev.greenlock.internal.server.tomcat;
 
 import dev.greenlock.internal.http.RequestRouter;
 import dev.greenlock.internal.http.ServerPorts;
+import dev.greenlock.internal.proxy.ProxyProtocol;
 import dev.greenlock.internal.server.ManagedTls;
 import dev.greenlock.internal.server.PlainPort;
 import dev.greenlock.internal.server.ServerAdapter;
+import dev.greenlock.internal.server.TlsContexts;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -21,12 +23,21 @@ public final class TomcatServers implements ServerAdapter {
     private final List<TomcatFactory.Adapter> bootLines;
     private final Supplier<RequestRouter> router;
     private final ServerPorts ports;
+    private final Supplier<ProxyProtocol> proxy;
+    private final Supplier<TlsContexts> contexts;
 
-    /** The supplier is first asked just before the ports open, and then for each request. */
-    public TomcatServers(List<TomcatFactory.Adapter> bootLines, Supplier<RequestRouter> router, ServerPorts ports) {
+    /** The router is first asked just before the ports open, and then for each request. */
+    public TomcatServers(
+            List<TomcatFactory.Adapter> bootLines,
+            Supplier<RequestRouter> router,
+            ServerPorts ports,
+            Supplier<ProxyProtocol> proxy,
+            Supplier<TlsContexts> contexts) {
         this.bootLines = bootLines;
         this.router = router;
         this.ports = ports;
+        this.proxy = proxy;
+        this.contexts = contexts;
     }
 
     @Override
@@ -41,12 +52,18 @@ public final class TomcatServers implements ServerAdapter {
         if (tls != null) {
             enableManagedTls(factory, tomcat, tls);
         }
+        // A port that we neither secure nor need to read is left as the application has it.
+        if (tls != null || proxy.get().isOn()) {
+            tomcat.protocol().accept(ParkingNioProtocol.class.getName());
+            tomcat.connectorCustomizers().accept(main -> readProxyHeaders(main, "server.port"));
+        }
         PlainConnector plain = port == null ? null : new PlainConnector(port.port());
         ChallengeAndRedirectValve valve =
                 new ChallengeAndRedirectValve(router, port != null && port.redirects() ? plain : null);
         tomcat.engineValves().accept(valve);
         tomcat.connectorCustomizers().accept(main -> addLifecycleListeners(main, tls != null, plain, valve));
         if (plain != null) {
+            readProxyHeaders(plain.connector(), PlainPort.PROPERTY);
             tomcat.additionalConnectors().accept(plain.connector());
         }
     }
@@ -54,6 +71,11 @@ public final class TomcatServers implements ServerAdapter {
     @Override
     public void customizeManagement(AbstractConfigurableWebServerFactory factory, ManagedTls tls) {
         enableManagedTls(factory, adapt(factory).orElseThrow(), tls);
+    }
+
+    private void readProxyHeaders(Connector connector, String portProperty) {
+        ParkingNioProtocol.endpointOf(connector, portProperty)
+                .readProxyHeaders(proxy.get(), contexts.get().handshakeTimeout());
     }
 
     private Optional<TomcatFactory> adapt(WebServerFactory factory) {

@@ -89,6 +89,13 @@ abstract class ServerContract {
     }
 
     @Nested
+    class BehindALoadBalancer extends ProxyProtocolContract {
+        BehindALoadBalancer() {
+            super(underTest);
+        }
+    }
+
+    @Nested
     class PortBinding extends PortBindingContract {
         PortBinding() {
             super(underTest);
