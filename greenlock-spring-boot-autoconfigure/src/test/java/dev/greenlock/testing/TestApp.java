@@ -31,6 +31,7 @@ import org.springframework.context.ApplicationListener;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.support.GenericApplicationContext;
+import org.springframework.util.ClassUtils;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 
@@ -38,6 +39,9 @@ import org.springframework.web.bind.annotation.RestController;
 public final class TestApp implements AutoCloseable {
 
     public static final Duration PATIENCE = Eventually.PATIENCE;
+
+    /** The adapters' module has both servers on its class path, and Spring Boot 4 would choose Jetty. */
+    private static final boolean HAS_TOMCAT = ClassUtils.isPresent("org.apache.catalina.startup.Tomcat", null);
 
     /** On the test class path, but left out of an application that does not ask for them. */
     public enum Feature {
@@ -247,7 +251,8 @@ public final class TestApp implements AutoCloseable {
         public List<String> arguments() {
             String excluded = ImportCandidates.load(AutoConfiguration.class, null).getCandidates().stream()
                     .filter(name -> name.startsWith("org.springframework"))
-                    .filter(name -> without.stream().anyMatch(feature -> name.matches(feature.packages)))
+                    .filter(name -> without.stream().anyMatch(feature -> name.matches(feature.packages))
+                            || (HAS_TOMCAT && name.contains(".jetty.")))
                     .collect(Collectors.joining(","));
             List<String> arguments = new ArrayList<>(List.of("--spring.autoconfigure.exclude=" + excluded));
             properties.forEach((name, value) -> arguments.add("--" + name + "=" + value));
