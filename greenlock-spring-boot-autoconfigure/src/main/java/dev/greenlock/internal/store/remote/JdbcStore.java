@@ -75,8 +75,8 @@ public final class JdbcStore implements CertificateStore, AutoCloseable {
         return run(
                 "list '" + folder + "'",
                 sql -> sql.query(
-                        "SELECT record_key FROM greenlock_record WHERE record_key > ? AND record_key < ? ORDER BY record_key LIMIT "
-                                + Math.max(0, limit),
+                        "SELECT record_key FROM greenlock_record WHERE record_key > ? AND record_key < ? ORDER BY record_key "
+                                + sql.dialect().limit(Math.max(0, limit)),
                         row -> row.getString(1),
                         StoreKeys.lowerBound(folder, after),
                         StoreKeys.upperBound(folder)));

@@ -50,6 +50,14 @@ enum SqlDialect {
         return insert.replace("%s", tableAndValues);
     }
 
+    /**
+     * Where its statistics make a folder look small, PostgreSQL reads and sorts all of it. For a limit that it cannot
+     * see, it takes the plan with the first row soonest, which walks the index.
+     */
+    String limit(int rows) {
+        return this == POSTGRESQL ? "LIMIT (SELECT " + rows + ")" : "LIMIT " + rows;
+    }
+
     String script() {
         return "dev/greenlock/store/schema-" + name().toLowerCase(Locale.ROOT) + ".sql";
     }
