@@ -7,6 +7,7 @@ import dev.greenlock.internal.store.record.Records;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
@@ -24,6 +25,9 @@ final class TokenBuckets {
 
     /** The CA charged the first use a moment after we did, and so refills a moment later. */
     private static final Duration MARGIN = Duration.ofSeconds(5);
+
+    /** Further uses at the last one's time are only counted, or a much raised limit would outgrow a record. */
+    private static final int MOST_LISTED = 1000;
 
     /**
      * @param capacity how many tokens this caller may have out at once; zero or less for no limit
@@ -121,14 +125,27 @@ final class TokenBuckets {
     }
 
     private static List<Long> parse(Fields fields) {
-        return fields.words("uses").stream().map(Long::valueOf).toList();
+        List<Long> uses =
+                fields.words("uses").stream().map(Long::valueOf).collect(Collectors.toCollection(ArrayList::new));
+        String more = fields.find("more");
+        if (more != null) {
+            uses.addAll(Collections.nCopies(Integer.parseInt(more), uses.get(uses.size() - 1)));
+        }
+        return uses;
     }
 
     private static @Nullable Fields toFields(List<Long> uses) {
+        int listed = uses.size();
+        while (listed > MOST_LISTED && uses.get(listed - 1).equals(uses.get(listed - 2))) {
+            listed--;
+        }
         return uses.isEmpty()
                 ? null
                 : Fields.builder()
-                        .put("uses", uses.stream().map(String::valueOf).collect(Collectors.joining(" ")))
+                        .put(
+                                "uses",
+                                uses.stream().limit(listed).map(String::valueOf).collect(Collectors.joining(" ")))
+                        .put("more", listed < uses.size() ? uses.size() - listed : null)
                         .build();
     }
 }

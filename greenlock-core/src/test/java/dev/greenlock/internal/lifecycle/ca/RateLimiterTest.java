@@ -23,6 +23,7 @@ import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
+import java.util.Collections;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -107,6 +108,19 @@ class RateLimiterTest {
                         .value())
                 .as("what a rollback reads")
                 .hasSize(4);
+    }
+
+    @Test
+    void aLimitThatWasRaisedForAMillionNamesKeepsItsRecordSmallAndItsCount() {
+        TokenBuckets buckets = new TokenBuckets(stores.main(), clock);
+        var limit = new TokenBuckets.Limit(DUPLICATES, 70_002, Duration.ofHours(1), "used up");
+        list(Collections.nCopies(70_000, Duration.ZERO).toArray(Duration[]::new));
+
+        buckets.take(limit);
+        buckets.take(limit);
+
+        assertWaits(() -> buckets.take(limit), Duration.ofHours(1));
+        assertThat(stores.main().store().read(DUPLICATES).orElseThrow().length).isLessThan(20_000);
     }
 
     @Test
