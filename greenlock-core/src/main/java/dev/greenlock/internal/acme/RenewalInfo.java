@@ -33,8 +33,9 @@ final class RenewalInfo {
 
     /** One try, behind every order: nobody waits for advice, and the caller asks again. */
     static @Nullable RenewalWindow ask(AcmeConnection connection, X509Certificate certificate, Clock clock) {
-        RequestPriority priority = RequestPriority.background(clock.instant());
-        DirectoryCache.Listing directory = connection.directory(priority);
+        RequestPriority priority = RequestPriority.advice(clock.instant());
+        // An order may come to wait for this read, so it must not queue with the advice.
+        DirectoryCache.Listing directory = connection.directory(RequestPriority.ofOrder(clock.instant(), null));
         String id = directory.summary().hasRenewalInfo() ? idOf(certificate) : null;
         if (id == null) {
             return null;

@@ -2,8 +2,8 @@ package dev.greenlock.internal.acme.http;
 
 import java.time.Clock;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import java.util.PriorityQueue;
@@ -13,6 +13,9 @@ import java.util.concurrent.TimeUnit;
 /**
  * Lets so many requests a second through to one CA, the most urgent first. The rate starts at the published one, falls
  * to what the CA took when it refuses a request, and climbs back while it refuses none.
+ *
+ * <p>Renewal advice goes only while less than half of the rate is in use. No other request waits for it, or is slowed
+ * down by its refusals.
  */
 public final class RequestPacer implements AutoCloseable {
 
@@ -21,8 +24,8 @@ public final class RequestPacer implements AutoCloseable {
     /** A lone refusal at a quiet time says little about the rate, so it leaves room for one whole order. */
     private static final int AFTER_LONE_REFUSAL = 8;
 
-    private static final Duration RECOVERY_STEP = Duration.ofSeconds(5);
-    private static final Duration FULL_RECOVERY = Duration.ofMinutes(3);
+    /** Advice can go on for hours. If its rate climbed at once, it would mostly take all that the CA has. */
+    private static final Duration ADVICE_STAYS_LOW = Duration.ofMinutes(10);
 
     /** One request's share of the rate. */
     public static final class Permit {
@@ -35,23 +38,24 @@ public final class RequestPacer implements AutoCloseable {
             this.priority = priority;
             this.number = number;
         }
+
+        private boolean isAdvice() {
+            return priority.rank() == RequestPriority.Rank.ADVICE;
+        }
     }
 
-    private final int published;
-    private final Clock clock;
+    private final LearnedRate rate;
+    private final LearnedRate cautiousRate;
     private final List<Permit> used = new ArrayList<>();
     private final Queue<Permit> waiting = new PriorityQueue<>(
             Comparator.<Permit, RequestPriority>comparing(permit -> permit.priority, RequestPriority.URGENT_FIRST)
                     .thenComparingLong(permit -> permit.number));
     private long arrivals;
-    private int learned;
-    private Instant learnedAt = Instant.EPOCH;
     private boolean closed;
 
     public RequestPacer(int published, Clock clock) {
-        this.published = published;
-        this.learned = published;
-        this.clock = clock;
+        this.rate = new LearnedRate(published, Duration.ZERO, clock);
+        this.cautiousRate = new LearnedRate(published, ADVICE_STAYS_LOW, clock);
     }
 
     public synchronized Permit acquire(RequestPriority priority) throws HttpTransport.Abandoned {
@@ -60,8 +64,9 @@ public final class RequestPacer implements AutoCloseable {
         try {
             while (!closed) {
                 long now = System.nanoTime();
-                if (inUse(now) < rate() && permit.equals(waiting.peek())) {
-                    permit.rateThen = rate();
+                boolean room = permit.isAdvice() ? inUse(now) < adviceRate() : inUseWithoutAdvice(now) < rate();
+                if (room && permit.equals(waiting.peek())) {
+                    permit.rateThen = permit.isAdvice() ? cautiousRate.get() : rate();
                     // So that a request that hangs does not hold up the others.
                     permit.freeAt = now + 2 * SECOND;
                     used.add(permit);
@@ -96,13 +101,16 @@ public final class RequestPacer implements AutoCloseable {
     public synchronized void refused(Permit permit) {
         release(permit);
         int least = Math.max(SLOWEST, Math.min(AFTER_LONE_REFUSAL, permit.rateThen / 2));
-        learned = Math.min(rate(), Math.max(least, inUse(System.nanoTime())));
-        learnedAt = clock.instant();
+        int taken = Math.max(least, inUse(System.nanoTime()));
+        cautiousRate.lowerTo(taken);
+        if (!permit.isAdvice()) {
+            rate.lowerTo(taken);
+        }
     }
 
     /** Whether so many more requests could go now without waiting. */
     public synchronized boolean hasRoomFor(int requests) {
-        return requests <= rate() - inUse(System.nanoTime()) - waiting.size();
+        return requests <= rate() - inUseWithoutAdvice(System.nanoTime()) - withoutAdvice(waiting);
     }
 
     private int inUse(long now) {
@@ -110,17 +118,21 @@ public final class RequestPacer implements AutoCloseable {
         return used.size();
     }
 
+    private int inUseWithoutAdvice(long now) {
+        return inUse(now) == 0 ? 0 : withoutAdvice(used);
+    }
+
+    private static int withoutAdvice(Collection<Permit> permits) {
+        return (int) permits.stream().filter(permit -> !permit.isAdvice()).count();
+    }
+
     /** Requests a second, as of now. */
     synchronized int rate() {
-        Duration quiet = Duration.between(learnedAt, clock.instant()).abs();
-        if (quiet.compareTo(FULL_RECOVERY) >= 0) {
-            return published;
-        }
-        long rate = learned;
-        for (long step = quiet.dividedBy(RECOVERY_STEP); step > 0; step--) {
-            rate += Math.max(1, rate / 4);
-        }
-        return (int) Math.min(published, rate);
+        return rate.get();
+    }
+
+    synchronized int adviceRate() {
+        return Math.max(1, cautiousRate.get() / 2);
     }
 
     @Override

@@ -12,7 +12,8 @@ public record RequestPriority(Rank rank, Instant time) {
     public enum Rank {
         NEAR_EXPIRY,
         ORDER,
-        BACKGROUND
+        BACKGROUND,
+        ADVICE
     }
 
     static final Comparator<RequestPriority> URGENT_FIRST =
@@ -25,6 +26,10 @@ public record RequestPriority(Rank rank, Instant time) {
         return neededBy != null && neededBy.isBefore(now.plus(NEAR))
                 ? new RequestPriority(Rank.NEAR_EXPIRY, neededBy)
                 : new RequestPriority(Rank.ORDER, now);
+    }
+
+    public static RequestPriority advice(Instant now) {
+        return new RequestPriority(Rank.ADVICE, now);
     }
 
     public static RequestPriority background(Instant now) {
