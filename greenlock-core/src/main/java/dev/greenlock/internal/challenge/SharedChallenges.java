@@ -14,8 +14,10 @@ import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.RejectedExecutionException;
@@ -49,6 +51,9 @@ final class SharedChallenges implements AutoCloseable {
     /** In a burst of orders the store is busy, and reading their records in turn would outlast the CA's patience. */
     private final ExecutorService loaders = Threads.pool("challenge-load", 32, MAX_RECORDS);
 
+    /** The records of this instance's running orders, whose answers it has in memory. */
+    private final Set<String> own = ConcurrentHashMap.newKeySet();
+
     private volatile Map<String, ChallengeResponse> snapshot = Map.of();
     private @Nullable CompletableFuture<Boolean> nextRead;
     private long lastRead = System.nanoTime() - READ_INTERVAL_NANOS;
@@ -75,10 +80,12 @@ final class SharedChallenges implements AutoCloseable {
                         .put("since", clock.instant())
                         .put("answers", lines)
                         .build());
+        own.add(key);
         return key;
     }
 
     void remove(String key) {
+        own.remove(key);
         records.delete(key);
     }
 
@@ -113,6 +120,9 @@ final class SharedChallenges implements AutoCloseable {
             Instant oldest = clock.instant().minus(STALE_AFTER);
             Map<String, CompletableFuture<List<ChallengeResponse>>> loads = new HashMap<>();
             for (String key : records.list(FOLDER, null, MAX_RECORDS)) {
+                if (own.contains(key)) {
+                    continue;
+                }
                 List<ChallengeResponse> cached = byRecord.get(key);
                 loads.put(
                         key,

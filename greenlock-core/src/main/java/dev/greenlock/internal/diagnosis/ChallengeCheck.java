@@ -16,6 +16,8 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -47,19 +49,29 @@ final class ChallengeCheck {
         this.port = port;
     }
 
+    /** @param trusted addresses that need not be tried; those that answer rightly are passed to {@code onReached} */
     @SuppressWarnings("try") // The answer is up for as long as the block runs.
-    CheckResult run(DnsResolver resolver, Diagnoser.Probes probes) throws Exception {
+    CheckResult run(
+            DnsResolver resolver,
+            Diagnoser.Probes probes,
+            Predicate<InetAddress> trusted,
+            Consumer<InetAddress> onReached)
+            throws Exception {
         List<InetAddress> addresses = resolver.addresses(name);
         String url = "http://" + authority(name) + PATH;
         if (addresses.isEmpty()) {
             return CheckResult.warning(NAME, url + " was not tried: the name has no address. Add an A or AAAA record.");
         }
+        List<InetAddress> toTry =
+                firstOfEachFamily(addresses).stream().filter(trusted.negate()).toList();
         List<String> faults = new ArrayList<>();
-        try (AutoCloseable up = probes.probe(name, token, answer)) {
-            for (InetAddress address : firstOfEachFamily(addresses)) {
+        try (AutoCloseable up = toTry.isEmpty() ? null : probes.probe(name, token, answer)) {
+            for (InetAddress address : toTry) {
                 String fault = faultAt(address);
                 if (fault != null) {
                     faults.add(authority(address.getHostAddress()) + " " + fault);
+                } else {
+                    onReached.accept(address);
                 }
             }
         }

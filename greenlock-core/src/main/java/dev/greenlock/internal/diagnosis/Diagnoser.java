@@ -49,6 +49,9 @@ public final class Diagnoser implements AutoCloseable {
     private final Cache<String, Boolean> emailDomains;
     private final Cache<String, Boolean> recentNames;
 
+    /** Tenants' names all lead to the same few addresses, and a trial costs two writes to the store. */
+    private final Cache<String, Boolean> reachedAddresses;
+
     /** @param httpPort the port at which the CA fetches http-01 answers; below 1 if there is none to try */
     public Diagnoser(DnsResolver resolver, Probes probes, IntSupplier httpPort, Clock clock) {
         this.resolver = resolver;
@@ -58,7 +61,12 @@ public final class Diagnoser implements AutoCloseable {
                 .executor(Runnable::run)
                 .maximumSize(REMEMBERED)
                 .build();
-        this.recentNames = Caffeine.newBuilder()
+        this.recentNames = recent(clock);
+        this.reachedAddresses = recent(clock);
+    }
+
+    private static Cache<String, Boolean> recent(Clock clock) {
+        return Caffeine.newBuilder()
                 .executor(Runnable::run)
                 .maximumSize(REMEMBERED)
                 .ticker(() -> TimeUnit.MILLISECONDS.toNanos(clock.millis()))
@@ -115,7 +123,7 @@ public final class Diagnoser implements AutoCloseable {
         return run(blockingChecks(request), PREFLIGHT_TIME);
     }
 
-    /** Logs what the other checks find: for a name at most once an hour, and for an e-mail domain once. */
+    /** Logs what the other checks find: for a name at most once an hour, and for an e-mail domain once. An address at which we were reached is not tried again for an hour. */
     public void warnInBackground(Request request) {
         try {
             background.execute(() -> warn(request));
@@ -166,12 +174,12 @@ public final class Diagnoser implements AutoCloseable {
         return checks;
     }
 
-    private List<Check> otherChecks(Request request, boolean withStore, boolean withEmail) {
+    private List<Check> otherChecks(Request request, boolean thorough, boolean withEmail) {
         List<Check> checks = new ArrayList<>();
         if (request.challenges().contains(ChallengeType.HTTP_01) && !Names.isWildcard(request.name())) {
-            checks.add(new Check(ChallengeCheck.NAME, () -> challenge(request.name())));
+            checks.add(new Check(ChallengeCheck.NAME, () -> challenge(request.name(), thorough)));
         }
-        if (withStore) {
+        if (thorough) {
             checks.add(new Check("store", () -> {
                 request.store().checkWritable();
                 return CheckResult.ok("store", "The store can be written.");
@@ -184,11 +192,16 @@ public final class Diagnoser implements AutoCloseable {
         return checks;
     }
 
-    private CheckResult challenge(String name) throws Exception {
+    private CheckResult challenge(String name, boolean thorough) throws Exception {
         int port = httpPort.getAsInt();
         return port < 1
                 ? CheckResult.ok(ChallengeCheck.NAME, "The challenge path was not tried: there is no plain HTTP port.")
-                : new ChallengeCheck(name, port).run(resolver, probes);
+                : new ChallengeCheck(name, port)
+                        .run(
+                                resolver,
+                                probes,
+                                address -> !thorough && reachedAddresses.getIfPresent(address.getHostAddress()) != null,
+                                address -> reachedAddresses.put(address.getHostAddress(), true));
     }
 
     private List<Finding> run(List<Check> checks, Duration limit) {

@@ -305,6 +305,21 @@ class DiagnoserIT {
     }
 
     @Test
+    void backgroundTrustsAnAddressThatHasAnsweredButADiagnosisDoesNot(CapturedOutput output) {
+        diagnoser.diagnose(request("www.example.test", null, HTTP_01));
+
+        // The warning about the e-mail address shows that all checks have ended.
+        diagnoser.warnInBackground(request("stranger.example.test", "a@nomail.example.test", HTTP_01));
+        await().atMost(Duration.ofMinutes(1)).until(() -> output.getAll().contains("null MX"));
+        assertThat(fetched).singleElement().asString().startsWith("www.");
+
+        assertThat(diagnoser
+                        .diagnose(request("stranger.example.test", null, HTTP_01))
+                        .findings())
+                .anyMatch(finding -> finding.message().contains("answered with other content"));
+    }
+
+    @Test
     void afterCloseItWarnsInsteadOfThrowing() {
         diagnoser.close();
 

@@ -75,6 +75,7 @@ public final class FileSwaps {
     private boolean commit(Path file, byte @Nullable [] expected, byte @Nullable [] value, boolean durable)
             throws IOException {
         Path ticket = lock(file, value, durable);
+        boolean ticketGone = false;
         try {
             if (!Arrays.equals(tree.read(file), expected)) {
                 return false;
@@ -85,10 +86,15 @@ public final class FileSwaps {
                 // Again, since an empty folder may have been pruned while the ticket was synced.
                 tree.createFolders(Objects.requireNonNull(file.getParent()));
                 Files.move(ticket, file, StandardCopyOption.ATOMIC_MOVE);
+                ticketGone = true;
             }
             return true;
         } finally {
-            unlock(ticket);
+            if (ticketGone) {
+                tree.removeIfEmpty(Objects.requireNonNull(ticket.getParent()));
+            } else {
+                unlock(ticket);
+            }
         }
     }
 

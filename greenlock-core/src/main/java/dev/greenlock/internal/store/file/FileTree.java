@@ -70,10 +70,14 @@ final class FileTree {
     /** Null only if the path is truly absent. Links are followed. */
     @Nullable
     BasicFileAttributes attributes(Path path) throws IOException {
+        boolean link = false;
         try {
-            return Files.readAttributes(path, BasicFileAttributes.class);
+            // In this order, an absent file costs one exception and not two.
+            BasicFileAttributes own = Files.readAttributes(path, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
+            link = own.isSymbolicLink();
+            return link ? Files.readAttributes(path, BasicFileAttributes.class) : own;
         } catch (FileSystemException e) {
-            if (Files.isSymbolicLink(path)) {
+            if (link && Files.isSymbolicLink(path)) {
                 throw unexpectedFile(path, "it is a link that leads nowhere", () -> attributes(path));
             }
             Path parent = path.getParent();
