@@ -85,6 +85,9 @@ public final class CertificateManager implements AutoCloseable {
     private static final long PRELOAD_SECONDS = 5;
     private static final long LAST_WRITES_SECONDS = 5;
 
+    /** The visitors who have waited for the restart come first. */
+    private static final Duration WARM_UP_DELAY = Duration.ofSeconds(1);
+
     /** The outside things that the lifecycle works with. */
     public record Dependencies(
             Stores stores,
@@ -345,9 +348,14 @@ public final class CertificateManager implements AutoCloseable {
     /** An account also shows that the terms were agreed to, so that the CA may be called before there is an order. */
     private void logAccountAndWarmUp() {
         CertificateAuthority primary = authorities.get(0);
-        if (primary.accounts().find(settings.defaults().email().orElse(null)) != null
-                && settings.onDemand().keepWarm()) {
-            primary.keepWarm();
+        String email = settings.defaults().email().orElse(null);
+        if (primary.accounts().findUrl(email) != null && settings.onDemand().keepWarm()) {
+            workers.after(WARM_UP_DELAY)
+                    .thenRun(() -> workers.run(workers.checks, () -> {
+                        // Loads what the first order will sign with.
+                        primary.accounts().find(email);
+                        primary.keepWarm();
+                    }));
         }
     }
 

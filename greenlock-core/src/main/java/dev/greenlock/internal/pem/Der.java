@@ -17,14 +17,7 @@ import org.bouncycastle.asn1.ASN1Sequence;
 /** Binary certificates and keys. The JDK alone would take a chain that is cut short for a shorter one. */
 final class Der {
 
-    private static final int SEQUENCE = 0x30;
-
     private Der() {}
-
-    /** A SEQUENCE begins with the digit 0, but no text goes on with a long length, or with an INTEGER's tag. */
-    static boolean isDer(byte[] file) {
-        return file.length > 2 && file[0] == SEQUENCE && ((file[1] & 0xFC) == 0x80 || file[2] == 0x02);
-    }
 
     /** The objects that follow each other in it, at least one. Line ends and padding after each are let pass. */
     static List<ASN1Sequence> objects(byte[] der, String where) {

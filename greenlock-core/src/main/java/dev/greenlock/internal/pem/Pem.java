@@ -56,13 +56,15 @@ public final class Pem {
     /** The one private key of a file that a user wrote: DER, or PEM in any encoding that {@link TextDecoder} takes. */
     public static PrivateKey privateKey(byte[] file, @Nullable String password) {
         refuseKeyStore(file);
-        return Der.isDer(file) ? PrivateKeyReader.read(file, password) : privateKey(TextDecoder.decode(file), password);
+        return KeyStoreFile.isDer(file)
+                ? PrivateKeyReader.read(file, password)
+                : privateKey(TextDecoder.decode(file), password);
     }
 
     /** The certificates of such a file. Never empty. */
     public static List<X509Certificate> certificates(byte[] file) {
         refuseKeyStore(file);
-        return Der.isDer(file) ? Der.certificates(file, "its DER") : certificates(TextDecoder.decode(file));
+        return KeyStoreFile.isDer(file) ? Der.certificates(file, "its DER") : certificates(TextDecoder.decode(file));
     }
 
     private static void refuseKeyStore(byte[] file) {

@@ -4,7 +4,6 @@ import dev.greenlock.Diagnosis;
 import dev.greenlock.GreenlockException;
 import dev.greenlock.Site;
 import dev.greenlock.SiteStatus.Origin;
-import dev.greenlock.internal.acme.AcmeAccount;
 import dev.greenlock.internal.diagnosis.Diagnoser;
 import dev.greenlock.internal.lifecycle.ca.CertificateAuthority;
 import dev.greenlock.internal.lifecycle.certificate.CertificateCache;
@@ -15,6 +14,7 @@ import dev.greenlock.internal.lifecycle.site.SiteRules;
 import dev.greenlock.internal.name.Names;
 import dev.greenlock.internal.name.Printable;
 import dev.greenlock.internal.store.record.StoreException;
+import java.net.URI;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -58,9 +58,9 @@ public final class DiagnosisService {
         return diagnoser.diagnose(preflight.request(name, site, caaIdentities(), account(site)));
     }
 
-    private @Nullable AcmeAccount account(ManagedSite site) {
+    private @Nullable URI account(ManagedSite site) {
         try {
-            return ca.accounts().find(site.config().email().orElse(null));
+            return ca.accounts().findUrl(site.config().email().orElse(null));
         } catch (StoreException reportedByTheStoresOwnCheck) {
             return null;
         }

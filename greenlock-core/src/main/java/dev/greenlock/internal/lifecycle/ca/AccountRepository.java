@@ -9,6 +9,7 @@ import dev.greenlock.internal.acme.AcmeException;
 import dev.greenlock.internal.lifecycle.model.LeaseUnavailableException;
 import dev.greenlock.internal.name.Printable;
 import dev.greenlock.internal.pem.Keys;
+import dev.greenlock.internal.store.record.Fields;
 import dev.greenlock.internal.store.record.Lease;
 import dev.greenlock.internal.store.record.Records;
 import dev.greenlock.internal.store.record.Stored;
@@ -24,6 +25,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -49,7 +51,7 @@ public final class AccountRepository {
     private final RateLimiter rateLimiter;
     private final RetryAfterStore retryAfters;
     private final Clock clock;
-    private final Map<String, AccountRecord> lastSeen = new ConcurrentHashMap<>();
+    private final Map<String, Fields> lastSeen = new ConcurrentHashMap<>();
     private final Set<URI> logged = ConcurrentHashMap.newKeySet();
     private final Map<String, Long> waitingSince = new ConcurrentHashMap<>();
 
@@ -79,31 +81,52 @@ public final class AccountRepository {
     }
 
     private @Nullable AccountRecord read(@Nullable String email) {
-        Stored<AccountRecord> stored = records.read(key(email), AccountRecord::parse);
-        if (stored == null) {
-            return null;
-        }
-        lastSeen.put(key(email), stored.value());
-        return stored.value();
+        return read(key(email), AccountRecord::parse).orElse(null);
+    }
+
+    private <T> Optional<T> read(String key, Function<Fields, T> parser) {
+        Stored<T> stored = records.read(key, fields -> {
+            T value = parser.apply(fields);
+            lastSeen.put(key, fields);
+            return value;
+        });
+        return Optional.ofNullable(stored).map(Stored::value);
+    }
+
+    /** As {@link #find}, but leaves the key unparsed, which takes BouncyCastle. */
+    public @Nullable URI findUrl(@Nullable String email) {
+        return read(
+                        key(email),
+                        fields -> Optional.ofNullable(fields.find("url"))
+                                .map(url -> logOnce(URI.create(url), fields.find("email"))))
+                .flatMap(url -> url)
+                .orElse(null);
     }
 
     /** Reads every account, so that a store that is lost can get them back. */
     public void remember() {
-        lastSeen.putAll(rollover.all());
+        records.listAll(folder).forEach(key -> read(key, Function.identity()));
     }
 
     public void restore() {
-        lastSeen.forEach((key, account) -> records.replace(key, null, account.toFields()));
+        lastSeen.forEach((key, account) -> records.replace(key, null, account));
     }
 
     private @Nullable AcmeAccount logOnce(AccountRecord stored) {
         AcmeAccount account = stored.account();
-        if (account != null && logged.add(account.url())) {
-            // No full stop, which would be copied along with the URL.
-            log.info("The account at " + directory.getHost() + (stored.email() == null ? "" : " for " + stored.email())
-                    + " is " + Printable.line(account.url().toString()));
+        if (account != null) {
+            logOnce(account.url(), stored.email());
         }
         return account;
+    }
+
+    private URI logOnce(URI url, @Nullable String email) {
+        if (logged.add(url)) {
+            // No full stop, which would be copied along with the URL.
+            log.info("The account at " + directory.getHost() + (email == null ? "" : " for " + email) + " is "
+                    + Printable.line(url.toString()));
+        }
+        return url;
     }
 
     public List<AccountInfo> list() {

@@ -1,7 +1,6 @@
 package dev.greenlock.internal.lifecycle.order;
 
 import dev.greenlock.Diagnosis;
-import dev.greenlock.internal.acme.AcmeAccount;
 import dev.greenlock.internal.acme.CaDirectory;
 import dev.greenlock.internal.acme.problem.NameFailure;
 import dev.greenlock.internal.diagnosis.Diagnoser;
@@ -73,7 +72,7 @@ public final class Preflight {
         Instant now = clock.instant();
         if (enabled
                 && (current == null || now.isBefore(Lifetime.of(current, now).at(1 / 3.0)))) {
-            AcmeAccount account = ca.accounts().find(site.config().email().orElse(null));
+            URI account = ca.accounts().findUrl(site.config().email().orElse(null));
             List<Diagnoser.Request> requests = site.namesToOrder().stream()
                     .filter(name -> current == null || !current.info().names().contains(name))
                     .map(name -> request(name, site, directory.caaIdentities(), account))
@@ -102,15 +101,14 @@ public final class Preflight {
         }
     }
 
-    public Diagnoser.Request request(
-            String name, ManagedSite site, List<String> caaIdentities, @Nullable AcmeAccount account) {
+    public Diagnoser.Request request(String name, ManagedSite site, List<String> caaIdentities, @Nullable URI account) {
         return new Diagnoser.Request(
                 name,
                 site.config().challenges(),
                 caaIdentities,
                 site.config().email().orElse(null),
                 stores.named(site.config().store().orElse(null)),
-                account == null ? null : account.url().toString());
+                account == null ? null : account.toString());
     }
 
     private static String agreement(CertificateAuthority ca, ManagedSite site) {

@@ -20,6 +20,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.RuntimeHintsRegistrar;
@@ -46,6 +48,8 @@ final class KnownSettings {
             TestProperties.class,
             TlsProperties.class);
 
+    private static final Pattern GETTER = Pattern.compile("(?:get|is)([A-Z].*)");
+
     /** What each leading element that is passed over adds to a distance, which is otherwise between 0 and 1. */
     private static final double COST_OF_ELEMENT = 0.12;
 
@@ -71,12 +75,10 @@ final class KnownSettings {
 
     private void addGroup(String prefix, Class<?> type) {
         for (Method getter : type.getMethods()) {
-            String name = getter.getName().replaceFirst("^(get|is)(?=[A-Z])", "");
-            if (!name.equals(getter.getName())
-                    && getter.getParameterCount() == 0
-                    && getter.getDeclaringClass() != Object.class) {
+            Matcher name = GETTER.matcher(getter.getName());
+            if (name.matches() && getter.getParameterCount() == 0 && getter.getDeclaringClass() != Object.class) {
                 add(
-                        prefix + "." + DataObjectPropertyName.toDashedForm(name),
+                        prefix + "." + DataObjectPropertyName.toDashedForm(name.group(1)),
                         ResolvableType.forMethodReturnType(getter));
             }
         }

@@ -15,25 +15,28 @@ record SettingName(List<String> elements, List<String> indexes) {
 
     static final String INDEX = "#";
 
-    private static final Pattern SEPARATOR = Pattern.compile("[._\\[\\]]+");
-    private static final Pattern NO_LETTER = Pattern.compile("[^a-z0-9]");
-    private static final Pattern NUMBER = Pattern.compile("\\d+");
     private static final Pattern ANY_INDEX = Pattern.compile("\\[n]");
 
     static SettingName of(String text) {
         List<String> elements = new ArrayList<>();
         List<String> indexes = new ArrayList<>();
-        SEPARATOR
-                .splitAsStream(text.replace("[n]", "[0]").toLowerCase(Locale.ROOT))
-                .map(element -> NO_LETTER.matcher(element).replaceAll(""))
-                .filter(element -> !element.isEmpty())
-                .forEach(element -> {
-                    boolean index = NUMBER.matcher(element).matches();
-                    elements.add(index ? INDEX : element);
-                    if (index) {
-                        indexes.add(element);
-                    }
-                });
+        StringBuilder element = new StringBuilder();
+        boolean index = true;
+        // No patterns: this runs for every known setting at each start, before anything is compiled.
+        for (char c : (text.replace("[n]", "[0]").toLowerCase(Locale.ROOT) + ".").toCharArray()) {
+            boolean letter = c >= 'a' && c <= 'z';
+            if (letter || (c >= '0' && c <= '9')) {
+                element.append(c);
+                index &= !letter;
+            } else if ("._[]".indexOf(c) >= 0 && !element.isEmpty()) {
+                elements.add(index ? INDEX : element.toString());
+                if (index) {
+                    indexes.add(element.toString());
+                }
+                element.setLength(0);
+                index = true;
+            }
+        }
         return new SettingName(elements, indexes);
     }
 
