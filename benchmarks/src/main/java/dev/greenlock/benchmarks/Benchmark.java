@@ -45,6 +45,7 @@ public final class Benchmark {
         rows.put("handshake", Traffic::handshake);
         rows.put("keep-alive", Traffic::keepAlive);
         rows.put("parked", Parked::measure);
+        rows.put("restart", StartUp::measure);
         rows.put("start-up", Scale::startUp);
         rows.put("scale", Scale::serve);
         rows.put(SITES_FILE, ManySites::measure);

@@ -71,13 +71,20 @@ final class Issuance {
                 "The same, Caddy's throttle avoided",
                 ours,
                 Figure.of("Caddy with " + Lab.CADDY_ACCOUNTS + " accounts: %.1f s", seconds.get(1)),
-                0.5);
+                0.7);
+        Figure cpu = Figure.of("%.0f ms", ourCpu.median());
+        table.row(
+                "CPU for each of those names",
+                cpu.text(),
+                Figure.of("Caddy: %.1f ms", caddyCpu.median()).text(),
+                "",
+                "at most 20 ms",
+                cpu.value() <= 20);
         table.note(String.format(
                 Locale.ROOT,
-                "CPU for each new name in the burst: Greenlock, round by round, %s ms; Pebble, for it, %.1f ms; Caddy %.1f ms.",
+                "CPU for each new name in the burst: Greenlock, round by round, %s ms; Pebble, for it, %.1f ms.",
                 ourCpu.each("%.0f"),
-                caCpu.median(),
-                caddyCpu.median()));
+                caCpu.median()));
         table.note("First handshakes that were refused and tried again: Greenlock "
                 + lab.patientClient.refusals(lab.greenlock()) + ", Caddy " + lab.patientClient.refusals(lab.caddy())
                 + ".");

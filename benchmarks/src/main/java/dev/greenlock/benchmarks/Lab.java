@@ -20,6 +20,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.springframework.core.io.ClassPathResource;
 
 /** Starts the servers when a row first needs them, and keeps them warm for the next. */
@@ -28,7 +31,13 @@ final class Lab implements AutoCloseable {
     /** Caddy places at most 10 orders in 10 s for each account. With this many, that throttle never binds. */
     static final int CADDY_ACCOUNTS = 60;
 
-    private static final String HEAP = "-Xmx512m";
+    static final String HEAP = "-Xmx512m";
+
+    private static final String CLASS_PATH = System.getProperty("java.class.path");
+
+    /** The modules' folders, and the jars that only they bring. */
+    private static final Pattern STARTER = Pattern.compile(
+            ".*/(greenlock-(core|spring-boot)[^/]*/target/[^/]+|(bc[a-z]+-jdk18on|acme4j|jose4j|icu4j|caffeine|dnsjava|micrometer-core|HdrHistogram)-[^/]+)");
 
     private interface Starter {
         Server start() throws Exception;
@@ -157,7 +166,20 @@ final class Lab implements AutoCloseable {
         });
     }
 
+    /** Does not wait for it. */
+    Server launchWithoutStarter(String name, String... properties) throws IOException {
+        String classPath = Stream.of(CLASS_PATH.split(":"))
+                .filter(STARTER.asMatchPredicate().negate())
+                .collect(Collectors.joining(":"));
+        return startBoot(name, StockApp.class, HEAP, classPath, List.of(properties));
+    }
+
     private Server startBoot(String name, Class<?> main, String heap, List<String> properties) throws IOException {
+        return startBoot(name, main, heap, CLASS_PATH, properties);
+    }
+
+    private Server startBoot(String name, Class<?> main, String heap, String classPath, List<String> properties)
+            throws IOException {
         Path folder = processes.folder(name);
         String address = nextAddress();
         List<String> command = new ArrayList<>(List.of(
@@ -166,7 +188,7 @@ final class Lab implements AutoCloseable {
                 "-XX:+ExitOnOutOfMemoryError",
                 "-Djava.io.tmpdir=" + folder,
                 "-cp",
-                System.getProperty("java.class.path"),
+                classPath,
                 main.getName(),
                 "--server.address=" + address,
                 // Tomcat closes a connection after 100 requests, and Caddy never does.
