@@ -24,6 +24,8 @@
     <maven.install.skip>true</maven.install.skip>
     <shared.tests>${project.basedir}/../../greenlock-spring-boot-autoconfigure/src/test/java</shared.tests>
     <shared.fixtures>${project.basedir}/../../greenlock-core/src/testFixtures/java</shared.fixtures>
+    <!-- Tests that compile on one line of Spring Boot only. -->
+    <server.line-tests>${server.tests}</server.line-tests>
   </properties>
 
   <dependencies>
@@ -78,6 +80,7 @@
                 <!-- The compiler finds what these use. -->
                 <testIncludes>
                   <include>${server.tests}</include>
+                  <include>${server.line-tests}</include>
                 </testIncludes>
                 <implicit>class</implicit>
               </configuration>

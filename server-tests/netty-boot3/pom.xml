@@ -17,6 +17,9 @@
     <spring-boot.version>3.5.16</spring-boot.version>
     <server.sources>${project.basedir}/../netty/src/test/java</server.sources>
     <server.tests>**/Netty*.java</server.tests>
+    <server.line-tests>**/WebTestClientOnBoot3IT.java</server.line-tests>
+    <!-- For BlockHound. -->
+    <test.jvm>-Xmx1g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-PrintWarnings -XX:+AllowRedefinitionToAddDeleteMethods</test.jvm>
   </properties>
 
   <dependencies>
@@ -24,6 +27,11 @@
       <groupId>dev.greenlock</groupId>
       <artifactId>greenlock-spring-boot-starter-webflux</artifactId>
       <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-codec-haproxy</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>

@@ -16,6 +16,9 @@
   <properties>
     <server.sources>${project.basedir}/../netty/src/test/java</server.sources>
     <server.tests>**/Netty*.java</server.tests>
+    <server.line-tests>**/WebTestClientOnBoot4IT.java</server.line-tests>
+    <!-- For BlockHound. -->
+    <test.jvm>-Xmx1g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:-PrintWarnings -XX:+AllowRedefinitionToAddDeleteMethods</test.jvm>
   </properties>
 
   <dependencies>
@@ -23,6 +26,16 @@
       <groupId>dev.greenlock</groupId>
       <artifactId>greenlock-spring-boot-starter-webflux</artifactId>
       <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-webtestclient</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-codec-haproxy</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>

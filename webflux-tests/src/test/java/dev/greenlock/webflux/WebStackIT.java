@@ -116,7 +116,7 @@ class WebStackIT {
 
         assertThat(output)
                 .contains("APPLICATION FAILED TO START", "the bean 'deny' is a WebFilter", STARTER)
-                .contains("Until then, remove", "spring.main.web-application-type=servlet")
+                .contains("For WebFlux, replace", "spring.main.web-application-type=servlet")
                 .doesNotContain("Tomcat initialized", "\tat ");
         assertThat(store).isEmptyDirectory();
     }
@@ -151,7 +151,7 @@ class WebStackIT {
     void choosingTheReactiveStackKeepsTheFilterAndWarns(CapturedOutput output) {
         assertThat(status(Filtered.class, "--spring.main.web-application-type=reactive"))
                 .isEqualTo(401);
-        assertThat(output).contains("serves no HTTPS", STARTER);
+        assertThat(output).contains("Greenlock needs Reactor Netty", STARTER);
     }
 
     private int status(Class<?> source, String... arguments) {

@@ -19,7 +19,8 @@ final class WebStackCheck implements ImportBeanDefinitionRegistrar {
 
     private static final String PROPERTY = "spring.main.web-application-type";
     private static final String STARTER = "greenlock-spring-boot-starter";
-    private static final String WEBFLUX = "WebFlux needs " + STARTER + "-webflux, which is not released yet.";
+    private static final String WEBFLUX = "For WebFlux, replace " + STARTER + " with " + STARTER
+            + "-webflux, and remove whatever else brings Spring MVC or Tomcat.";
 
     private final Environment environment;
     private final ListableBeanFactory beans;
@@ -38,8 +39,11 @@ final class WebStackCheck implements ImportBeanDefinitionRegistrar {
                 .orElseGet(() -> "")
                 .strip();
         if (!(context instanceof WebApplicationContext || environment instanceof ConfigurableWebEnvironment)) {
-            warn("This application runs on WebFlux, where " + STARTER + " serves no HTTPS, and brings Tomcat, which"
-                    + " Spring Boot prefers to Netty. " + WEBFLUX);
+            if (has("org.apache.catalina.startup.Tomcat")) {
+                warn(
+                        "This application runs on WebFlux, where Greenlock needs Reactor Netty, but Spring Boot prefers the Tomcat on its class path. "
+                                + WEBFLUX);
+            }
         } else if (chosen.isEmpty()) {
             check(new WebStackSigns(beans));
         }
@@ -58,7 +62,7 @@ final class WebStackCheck implements ImportBeanDefinitionRegistrar {
         }
         // One that only uses WebClient looks the same, and must start.
         warn("This application runs on Spring MVC and Tomcat, which " + STARTER + " brings, though it has WebFlux too."
-                + " If that is meant, set " + PROPERTY + "=servlet. If not, remove the starter: " + WEBFLUX);
+                + " If that is meant, set " + PROPERTY + "=servlet. " + WEBFLUX);
     }
 
     /** Boot 3 keeps every auto-configuration in one jar; Boot 4 has this one only where WebFlux is to serve. */
@@ -76,8 +80,9 @@ final class WebStackCheck implements ImportBeanDefinitionRegistrar {
         return new SettingException(
                 "This is a WebFlux application (" + sign + "), but " + STARTER + " brings Spring MVC and Tomcat."
                         + " Spring Boot would run it on those, and skip its WebFilters and reactive security rules.",
-                WEBFLUX + " Until then, remove " + STARTER + "; greenlock.enabled=false is not enough. If the"
-                        + " application is meant to run on Spring MVC, set " + PROPERTY + "=servlet.");
+                WEBFLUX
+                        + " greenlock.enabled=false is not enough. If the application is meant to run on Spring MVC, set "
+                        + PROPERTY + "=servlet.");
     }
 
     private static void warn(String message) {

@@ -9,11 +9,13 @@ import dev.greenlock.internal.dns.catalog.ProviderCatalog;
 import dev.greenlock.internal.name.NameHints;
 import dev.greenlock.internal.pem.Pem;
 import dev.greenlock.internal.server.tomcat.ParkingNioProtocol;
+import io.netty.channel.AbstractChannel;
 import java.util.List;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.aot.hint.FieldHint;
 import org.springframework.aot.hint.MemberCategory;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.RuntimeHintsRegistrar;
@@ -74,6 +76,14 @@ class RuntimeHintsTest {
                                     MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS, MemberCategory.INVOKE_PUBLIC_METHODS))
                     .accepts(HINTS);
         }
+    }
+
+    @Test
+    void theAddressOfANettyChannelCanBeSet() {
+        assertThat(HINTS.reflection().getTypeHint(AbstractChannel.class).fields())
+                .extracting(FieldHint::getName)
+                .containsExactly("remoteAddress");
+        assertThat(AbstractChannel.class).hasDeclaredFields("remoteAddress");
     }
 
     /** Under whichever name Caffeine has here: the core's jar is shaded, and its folder of classes is not. */

@@ -2,11 +2,14 @@ package dev.greenlock.internal.autoconfigure.testguard;
 
 import dev.greenlock.localca.LocalCa;
 import java.net.http.HttpClient;
+import java.util.stream.Stream;
 import org.springframework.beans.DirectFieldAccessor;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.context.ApplicationContext;
 import org.springframework.http.client.JdkClientHttpRequestFactory;
+import org.springframework.http.client.reactive.JdkClientHttpConnector;
 import org.springframework.test.util.ReflectionTestUtils;
+import org.springframework.test.web.reactive.server.WebTestClient;
 import org.springframework.test.web.servlet.client.RestTestClient;
 import org.springframework.web.client.RestClient;
 import org.springframework.web.client.RestTemplate;
@@ -29,10 +32,17 @@ final class TestClients implements BeanPostProcessor {
         if (type.endsWith(".TestRestTemplate")) {
             Templates.trust(bean, context);
         }
+        if (type.endsWith(".DefaultWebTestClient")) {
+            return Reactive.trust(bean, context);
+        }
         return type.endsWith(".DefaultRestTestClient") ? Fluent.trust(bean, context) : bean;
     }
 
-    /** Apart, like {@link Fluent}, so that the outer class loads without spring-web. */
+    private static HttpClient.Builder trusting(ApplicationContext context) {
+        return HttpClient.newBuilder().sslContext(context.getBean(LocalCa.class).sslContext());
+    }
+
+    /** Apart, like the two below, so that the outer class loads without spring-web. */
     private static final class Templates {
 
         @SuppressWarnings({"deprecation", "removal"}) // Boot's TestRestTemplate is built on it.
@@ -43,8 +53,7 @@ final class TestClients implements BeanPostProcessor {
         }
 
         static JdkClientHttpRequestFactory requests(ApplicationContext context) {
-            return new JdkClientHttpRequestFactory(HttpClient.newBuilder()
-                    .sslContext(context.getBean(LocalCa.class).sslContext())
+            return new JdkClientHttpRequestFactory(trusting(context)
                     .followRedirects(HttpClient.Redirect.NORMAL)
                     .build());
         }
@@ -63,6 +72,22 @@ final class TestClients implements BeanPostProcessor {
                 return builder.build();
             }
             return client;
+        }
+    }
+
+    private static final class Reactive {
+
+        /** A client that the test has bound to a mock, or given a connector, stays as it is. */
+        static Object trust(Object client, ApplicationContext context) {
+            WebTestClient.Builder builder = ((WebTestClient) client).mutate();
+            DirectFieldAccessor fields = new DirectFieldAccessor(builder);
+            return Stream.of("connector", "httpHandlerBuilder")
+                            .allMatch(
+                                    field -> fields.isReadableProperty(field) && fields.getPropertyValue(field) == null)
+                    ? builder.clientConnector(
+                                    new JdkClientHttpConnector(trusting(context).build()))
+                            .build()
+                    : client;
         }
     }
 }

@@ -1,0 +1,3 @@
+package dev.greenlock.usertests;
+
+class WebTestClientOnBoot3IT extends WebTestClientContract {}
