@@ -31,6 +31,8 @@
     <module>greenlock-spring-boot-starter</module>
     <module>greenlock-spring-boot-starter-webflux</module>
     <module>sample-app</module>
+    <module>sample-gateway</module>
+    <module>sample-gateway/boot3</module>
     <module>server-tests</module>
     <module>webflux-tests</module>
     <module>webflux-tests/boot3</module>
