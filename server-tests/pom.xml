@@ -15,6 +15,8 @@
   <description>Tests only. Each module runs Tomcat's contract suites on the class path that a user of its server has.</description>
 
   <modules>
+    <module>jetty</module>
+    <module>jetty-boot3</module>
     <module>netty</module>
     <module>netty-boot3</module>
   </modules>

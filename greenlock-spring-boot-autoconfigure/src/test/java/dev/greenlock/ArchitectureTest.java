@@ -38,7 +38,7 @@ class ArchitectureTest {
             lifecycle.renewal lifecycle.handshake lifecycle.admin lifecycle
             files files.sites files.export files.importer
             proxy tls http
-            store.remote .store server server.tomcat server.netty actuator
+            store.remote .store server server.tomcat server.jetty server.netty actuator
             autoconfigure.properties autoconfigure.sources autoconfigure.testguard autoconfigure.rehearsal autoconfigure.server autoconfigure
             """.strip().split("\\s+"))
             .map(name -> name.equals(".")

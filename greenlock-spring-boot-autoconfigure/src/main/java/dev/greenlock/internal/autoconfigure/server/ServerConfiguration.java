@@ -45,6 +45,7 @@ import org.springframework.util.ReflectionUtils;
 @Import({
     ProxyProtocolConfiguration.class,
     TomcatConfiguration.class,
+    JettyConfiguration.class,
     NettyConfiguration.class,
 })
 public class ServerConfiguration {

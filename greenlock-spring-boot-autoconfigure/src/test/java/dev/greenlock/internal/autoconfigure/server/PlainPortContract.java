@@ -53,28 +53,30 @@ abstract class PlainPortContract extends ServerContractPart {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"", "../x", "a/b", "a%0d%0a", "a.b", "a;b"})
+    @ValueSource(strings = {"", "../x", "a/b", "a.b", "a;b"})
     void whatIsNoTokenIsNotLookedUp(String token) throws IOException {
         app.certificates.httpAnswers.put(token, "found");
         assertThat(send("GET", "a.test", CHALLENGE + token).status()).isEqualTo(404);
     }
 
     @ParameterizedTest
-    @ValueSource(
-            strings = {
-                "/",
-                "/app",
-                "/app/mvc/x?y=1&y=%202+3",
-                "//other.test/x",
-                "/a/../b/./c;p=1",
-                "/%C3%A9%0d%0aX:%20y?%0a",
-                "/a?",
-                "/a?b?c"
-            })
+    @ValueSource(strings = {"/", "/app", "/app/mvc/x?y=1&y=%202+3", "/a/../b/./c;p=1", "/%C3%A9?%0a", "/a?", "/a?b?c"})
     void theRedirectKeepsPathAndQueryExactly(String target) throws IOException {
         HttpReply reply = send("GET", "a.test", target);
         assertThat(reply.status()).isEqualTo(301);
         assertThat(reply.header("Location")).isEqualTo("https://a.test" + target);
+    }
+
+    @Test
+    void anAmbiguousPathIsTreatedLikeAnyOtherUnlessTheServerRefusesIt() throws IOException {
+        boolean refused = server.refusesAmbiguousPaths();
+        for (String target : List.of("//other.test/x", "/%C3%A9%0d%0aX:%20y?%0a")) {
+            HttpReply reply = send("GET", "a.test", target);
+            assertThat(reply.status()).isEqualTo(refused ? 400 : 301);
+            assertThat(reply.header("Location")).isEqualTo(refused ? null : "https://a.test" + target);
+        }
+        app.certificates.httpAnswers.put("a%0d%0a", "found");
+        assertThat(send("GET", "a.test", CHALLENGE + "a%0d%0a").status()).isEqualTo(refused ? 400 : 404);
     }
 
     @ParameterizedTest

@@ -302,8 +302,10 @@ abstract class ProxyProtocolContract extends ServerContractPart {
         try (Socket plain = send(app.http(), header);
                 TlsClient.Connection secure = CLIENT.connect(send(app.https(), header), "a.test")) {
             for (int request = 0; request < 2; request++) {
-                assertThat(HttpReply.exchange(plain, REQUEST).body()).isEqualTo(expected);
-                assertThat(secure.get("/remote").body()).isEqualTo(expected);
+                for (HttpReply reply : List.of(HttpReply.exchange(plain, REQUEST), secure.get("/remote"))) {
+                    // Jetty puts an IPv6 address in brackets.
+                    assertThat(reply.body().replace("[", "").replace("]", "")).isEqualTo(expected);
+                }
             }
         }
     }

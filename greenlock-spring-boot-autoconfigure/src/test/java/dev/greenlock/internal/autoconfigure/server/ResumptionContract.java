@@ -171,9 +171,10 @@ abstract class ResumptionContract extends ServerContractPart {
     private String connect(ServerApp target, String options) throws Exception {
         String arguments = "s_client -ign_eof -CAfile root.pem -verify_return_error -connect 127.0.0.1:"
                 + target.https() + " " + options;
+        // Jetty wants a Host that the certificate covers.
+        String host = options.contains("-servername ") ? options.replaceAll(".*-servername (\\S+).*", "$1") : "a.test";
         // A challenge connection is closed at once, and a request left unread would reset it.
-        String request =
-                options.contains("acme-tls") ? "" : HttpReply.request("GET", "a.test", "/", "Connection: close");
+        String request = options.contains("acme-tls") ? "" : HttpReply.request("GET", host, "/", "Connection: close");
         Path output = folder.resolve("output.txt");
         Process process = new ProcessBuilder(
                         Stream.concat(Stream.of(openssl.toString()), Stream.of(arguments.split(" ")))

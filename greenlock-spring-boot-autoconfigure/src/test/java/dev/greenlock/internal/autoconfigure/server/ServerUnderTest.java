@@ -38,6 +38,11 @@ interface ServerUnderTest {
         return false;
     }
 
+    /** Whether the server itself answers 400 to a path with an empty segment or an escaped control character. */
+    default boolean refusesAmbiguousPaths() {
+        return false;
+    }
+
     /** Puts the endpoints under {@code /app/mvc}, with each kind of base path that the stack has. */
     List<String> basePaths();
 
