@@ -1,6 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
-         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd"
+         child.project.url.inherit.append.path="false">
   <modelVersion>4.0.0</modelVersion>
 
   <groupId>dev.greenlock</groupId>
@@ -10,6 +11,7 @@
 
   <name>Greenlock for Spring Boot</name>
   <description>Let's Encrypt HTTPS that renews itself, inside a Spring Boot application.</description>
+  <url>${repository.url}</url>
 
   <licenses>
     <license>
@@ -22,8 +24,15 @@
       <name>The Greenlock for Spring Boot maintainers</name>
     </developer>
   </developers>
+  <scm child.scm.connection.inherit.append.path="false" child.scm.developerConnection.inherit.append.path="false"
+       child.scm.url.inherit.append.path="false">
+    <connection>scm:git:${repository.url}</connection>
+    <developerConnection>scm:git:${repository.url}</developerConnection>
+    <url>${repository.url}</url>
+  </scm>
 
   <modules>
+    <module>greenlock-bom</module>
     <module>greenlock-local-ca</module>
     <module>greenlock-core</module>
     <module>greenlock-spring-boot-autoconfigure</module>
@@ -43,6 +52,10 @@
   <properties>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <maven.compiler.release>17</maven.compiler.release>
+    <!-- The date of every entry in a jar, so that the same source gives the same bytes. -->
+    <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
+    <!-- The https address of the source repository. A release needs it. -->
+    <repository.url/>
 
     <spring-boot.version>4.2.0</spring-boot.version>
     <!-- What the published POMs ask for: the oldest supported Boot's versions. Gradle takes the highest version that
@@ -335,9 +348,79 @@
             </java>
           </configuration>
         </plugin>
+        <plugin>
+          <artifactId>maven-source-plugin</artifactId>
+          <version>3.4.0</version>
+          <configuration>
+            <!-- Maven Central wants one from the starter too. -->
+            <forceCreation>true</forceCreation>
+          </configuration>
+          <executions>
+            <execution>
+              <goals>
+                <goal>jar-no-fork</goal>
+              </goals>
+            </execution>
+          </executions>
+        </plugin>
+        <plugin>
+          <artifactId>maven-javadoc-plugin</artifactId>
+          <version>3.12.0</version>
+          <configuration>
+            <sourceFileExcludes>
+              <exclude>dev/greenlock/internal/**</exclude>
+            </sourceFileExcludes>
+            <!-- "missing" would demand a tag for each parameter that the sentence already explains. -->
+            <doclint>all,-missing</doclint>
+            <failOnWarnings>true</failOnWarnings>
+            <detectOfflineLinks>false</detectOfflineLinks>
+            <notimestamp>true</notimestamp>
+            <locale>en</locale>
+            <quiet>true</quiet>
+          </configuration>
+          <executions>
+            <execution>
+              <goals>
+                <goal>jar</goal>
+              </goals>
+            </execution>
+          </executions>
+        </plugin>
       </plugins>
     </pluginManagement>
     <plugins>
+      <plugin>
+        <artifactId>maven-resources-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>licence</id>
+            <phase>process-resources</phase>
+            <goals>
+              <goal>copy-resources</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${project.build.outputDirectory}/META-INF</outputDirectory>
+              <resources>
+                <resource>
+                  <directory>${maven.multiModuleProjectDirectory}</directory>
+                  <includes>
+                    <include>LICENSE</include>
+                    <include>NOTICE</include>
+                  </includes>
+                </resource>
+              </resources>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <!-- No published POM refers to this one. -->
+      <plugin>
+        <artifactId>maven-deploy-plugin</artifactId>
+        <inherited>false</inherited>
+        <configuration>
+          <skip>true</skip>
+        </configuration>
+      </plugin>
       <!-- Tests that start a server are named *IT, and run here. -->
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
@@ -443,37 +526,60 @@
           </plugin>
           <plugin>
             <artifactId>maven-source-plugin</artifactId>
-            <version>3.4.0</version>
-            <configuration>
-              <!-- Maven Central wants one from the starter too. -->
-              <forceCreation>true</forceCreation>
-            </configuration>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- "deploy" signs the published artifacts, and lays them out in a folder. scripts/release runs it. -->
+    <profile>
+      <id>release</id>
+      <properties>
+        <altDeploymentRepository>release::file:${maven.multiModuleProjectDirectory}/target/release</altDeploymentRepository>
+        <!-- A copy in the local repository would hide what was published. -->
+        <maven.install.skip>true</maven.install.skip>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-enforcer-plugin</artifactId>
+            <version>3.6.3</version>
             <executions>
               <execution>
                 <goals>
-                  <goal>jar-no-fork</goal>
+                  <goal>enforce</goal>
                 </goals>
+                <configuration>
+                  <rules>
+                    <requireReleaseVersion>
+                      <message>The version is a snapshot. Set the release's, as docs/releasing.md describes.</message>
+                    </requireReleaseVersion>
+                    <requireProperty>
+                      <property>repository.url</property>
+                      <regex>https://.+</regex>
+                      <message>Set repository.url in pom.xml to the https address of the source repository.</message>
+                      <regexMessage>Set repository.url in pom.xml to the https address of the source repository.</regexMessage>
+                    </requireProperty>
+                  </rules>
+                </configuration>
               </execution>
             </executions>
           </plugin>
           <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+          </plugin>
+          <plugin>
             <artifactId>maven-javadoc-plugin</artifactId>
-            <version>3.12.0</version>
-            <configuration>
-              <sourceFileExcludes>
-                <exclude>dev/greenlock/internal/**</exclude>
-              </sourceFileExcludes>
-              <!-- "missing" would demand a tag for each parameter that the sentence already explains. -->
-              <doclint>all,-missing</doclint>
-              <failOnWarnings>true</failOnWarnings>
-              <detectOfflineLinks>false</detectOfflineLinks>
-              <notimestamp>true</notimestamp>
-              <quiet>true</quiet>
-            </configuration>
+          </plugin>
+          <plugin>
+            <artifactId>maven-gpg-plugin</artifactId>
+            <version>3.2.8</version>
             <executions>
               <execution>
                 <goals>
-                  <goal>jar</goal>
+                  <goal>sign</goal>
                 </goals>
               </execution>
             </executions>

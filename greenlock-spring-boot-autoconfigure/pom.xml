@@ -16,6 +16,8 @@
   <properties>
     <!-- On the class path, they would change which server and which HTTP client Boot picks. -->
     <maven.test.dependency.excludes>${other.servers}</maven.test.dependency.excludes>
+    <contracts.sources>${project.basedir}/../greenlock-core/src/testFixtures/java</contracts.sources>
+    <contracts.classes>${project.build.directory}/contracts</contracts.classes>
   </properties>
 
   <dependencies>
@@ -246,6 +248,49 @@
               </compileSourceRoots>
             </configuration>
           </execution>
+          <!-- Apart from our tests, so that a build that skips those has them too. -->
+          <execution>
+            <id>contracts</id>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>testCompile</goal>
+            </goals>
+            <configuration>
+              <skip>false</skip>
+              <proc>none</proc>
+              <compileSourceRoots>
+                <root>${contracts.sources}</root>
+              </compileSourceRoots>
+              <testIncludes>
+                <include>dev/greenlock/contract/**</include>
+              </testIncludes>
+              <outputDirectory>${contracts.classes}</outputDirectory>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-resources-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>contracts-licence</id>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>copy-resources</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${contracts.classes}/META-INF</outputDirectory>
+              <resources>
+                <resource>
+                  <directory>${maven.multiModuleProjectDirectory}</directory>
+                  <includes>
+                    <include>LICENSE</include>
+                    <include>NOTICE</include>
+                  </includes>
+                </resource>
+              </resources>
+            </configuration>
+          </execution>
         </executions>
       </plugin>
       <plugin>
@@ -255,13 +300,11 @@
           <execution>
             <id>contracts</id>
             <goals>
-              <goal>test-jar</goal>
+              <goal>jar</goal>
             </goals>
             <configuration>
               <classifier>contracts</classifier>
-              <includes>
-                <include>dev/greenlock/contract/**</include>
-              </includes>
+              <classesDirectory>${contracts.classes}</classesDirectory>
             </configuration>
           </execution>
         </executions>
@@ -285,6 +328,51 @@
           <artifactId>spring-boot-autoconfigure</artifactId>
         </dependency>
       </dependencies>
+    </profile>
+    <profile>
+      <id>release</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-jar-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>contracts-sources</id>
+                <goals>
+                  <goal>jar</goal>
+                </goals>
+                <configuration>
+                  <classifier>contracts-sources</classifier>
+                  <classesDirectory>${contracts.sources}</classesDirectory>
+                  <includes>
+                    <include>dev/greenlock/contract/**</include>
+                  </includes>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>contracts-javadoc</id>
+                <goals>
+                  <goal>test-jar</goal>
+                </goals>
+                <configuration>
+                  <testClassifier>contracts-javadoc</testClassifier>
+                  <testDoctitle>Greenlock's contract suites ${project.version}</testDoctitle>
+                  <testWindowtitle>Greenlock's contract suites ${project.version}</testWindowtitle>
+                  <sourcepath>${contracts.sources}</sourcepath>
+                  <sourceFileIncludes>
+                    <include>dev/greenlock/contract/*.java</include>
+                  </sourceFileIncludes>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
     <!-- JSSE resumes sessions differently from one release to the next. scripts/test names a second JDK's java. -->
     <profile>

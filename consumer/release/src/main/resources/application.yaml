@@ -1,0 +1,4 @@
+server:
+  address: 127.0.0.1
+greenlock:
+  domains: app.test
