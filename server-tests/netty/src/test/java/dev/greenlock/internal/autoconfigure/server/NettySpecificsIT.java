@@ -1,6 +1,7 @@
 package dev.greenlock.internal.autoconfigure.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import dev.greenlock.internal.support.SettingException;
@@ -25,6 +26,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.context.support.GenericApplicationContext;
 import org.springframework.util.ClassUtils;
 import reactor.netty.http.HttpProtocol;
+import reactor.netty.http.internal.Http3;
 import reactor.netty.http.server.ProxyProtocolSupportType;
 
 /** What only a Reactor Netty application can ask for. */
@@ -55,6 +57,9 @@ class NettySpecificsIT {
     @ParameterizedTest
     @MethodSource("settingsThatCannotBeHonoured")
     void aSettingThatCannotBeHonouredStopsTheStart(String words, NettySetup.Change change) {
+        // Boot 3.5 brings no codec for it, and Reactor Netty stops the start itself.
+        assumeTrue(!words.equals("HTTP/3") || Http3.isHttp3Available());
+
         SettingException failure = ServerApp.startupFailure(() -> with(change).run());
 
         assertThat(failure).hasMessageContaining(words);
