@@ -15,7 +15,7 @@ import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 
 /** Has a real ACME client order from Pebble, and from no other CA. Each returns what its user would import from. */
-record AcmeClients(Pebble pebble, Path folder) {
+public record AcmeClients(Pebble pebble, Path folder) {
 
     static final String EMAIL = "ops+tls@example.test";
 
@@ -44,8 +44,28 @@ record AcmeClients(Pebble pebble, Path folder) {
                 acme: {email: "%s", caServer: "%s", storage: "%s", keyType: EC256, httpChallenge: {entryPoint: web}}
             """;
 
+    public Path certbot(String... arguments) {
+        List<String> command = new ArrayList<>(List.of(
+                Servers.require("certbot").toString(),
+                "certonly",
+                "--non-interactive",
+                "--agree-tos",
+                "--email=ops@example.test",
+                "--no-eff-email",
+                "--standalone",
+                "--http-01-address=127.0.0.1",
+                "--http-01-port=" + pebble.httpPort(),
+                "--server=" + pebble.directory(),
+                "--config-dir=" + folder.resolve("etc"),
+                "--work-dir=" + folder.resolve("work"),
+                "--logs-dir=" + folder.resolve("logs")));
+        command.addAll(List.of(arguments));
+        run(command.toArray(String[]::new));
+        return folder.resolve("etc");
+    }
+
     /** Also gets intranet.test from its internal CA. */
-    Path caddy(String name) throws IOException {
+    public Path caddy(String name) throws IOException {
         Path config = Files.writeString(
                 folder.resolve("caddy.json"),
                 CADDY.formatted(name, pebble.directory(), EMAIL, pebble.trustFile(), pebble.httpPort()));
@@ -65,7 +85,7 @@ record AcmeClients(Pebble pebble, Path folder) {
         return data;
     }
 
-    Path traefik(String name, String second) throws IOException {
+    public Path traefik(String name, String second) throws IOException {
         Path storage = Files.createDirectories(folder.resolve("letsencrypt")).resolve("acme.json");
         Path routes = Files.writeString(
                 folder.resolve("routes.yml"),
@@ -143,6 +163,7 @@ record AcmeClients(Pebble pebble, Path folder) {
                 "XDG_DATA_HOME", folder.resolve("data").toString(),
                 "XDG_CONFIG_HOME", folder.resolve("config").toString(),
                 "LEGO_CA_CERTIFICATES", pebble.trustFile().toString(),
+                "REQUESTS_CA_BUNDLE", pebble.trustFile().toString(),
                 "no_proxy", "127.0.0.1,localhost");
     }
 }

@@ -8,15 +8,12 @@ import dev.greenlock.RenewalQuery;
 import dev.greenlock.SiteStatus;
 import dev.greenlock.internal.pem.Pem;
 import dev.greenlock.testing.Pebble;
-import dev.greenlock.testing.Servers;
 import dev.greenlock.testing.TestApp;
 import dev.greenlock.testing.TlsClient;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.cert.X509Certificate;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -33,13 +30,11 @@ class CertbotIT {
     @TempDir
     Path folder;
 
-    private Path certbot;
     private Pebble pebble;
     private TlsClient client;
 
     @BeforeEach
     void startPebble() {
-        certbot = Servers.require("certbot");
         pebble = Pebble.builder().start();
         client = TlsClient.trusting(pebble.root());
     }
@@ -112,24 +107,6 @@ class CertbotIT {
     }
 
     private void certbot(String... arguments) {
-        List<String> command = new ArrayList<>(List.of(
-                certbot.toString(),
-                "certonly",
-                "--non-interactive",
-                "--agree-tos",
-                "--email=ops@example.test",
-                "--no-eff-email",
-                "--standalone",
-                "--http-01-address=127.0.0.1",
-                "--http-01-port=" + pebble.httpPort(),
-                "--server=" + pebble.directory(),
-                "--config-dir=" + folder.resolve("etc"),
-                "--work-dir=" + folder.resolve("work"),
-                "--logs-dir=" + folder.resolve("logs")));
-        command.addAll(List.of(arguments));
-        OtherToolFolders.run(
-                folder.resolve("certbot.log"),
-                Map.of("REQUESTS_CA_BUNDLE", pebble.trustFile().toString(), "no_proxy", "127.0.0.1"),
-                command);
+        new AcmeClients(pebble, folder).certbot(arguments);
     }
 }

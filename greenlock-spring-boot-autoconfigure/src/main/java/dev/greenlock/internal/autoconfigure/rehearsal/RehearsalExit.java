@@ -1,7 +1,7 @@
 package dev.greenlock.internal.autoconfigure.rehearsal;
 
 /** Ends the process after a rehearsal. Our own tests declare a bean, so as not to end with it. */
-interface RehearsalExit {
+public interface RehearsalExit {
 
     void exit(int status);
 }

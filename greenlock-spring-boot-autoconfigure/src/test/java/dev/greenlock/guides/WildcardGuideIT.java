@@ -1,0 +1,33 @@
+package dev.greenlock.guides;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.greenlock.testing.TestApp;
+import java.io.IOException;
+import org.junit.jupiter.api.Test;
+
+class WildcardGuideIT extends GuideFlow {
+
+    private final GuidePage page = GuidePage.guide("wildcard");
+
+    @Test
+    void aTokenForAnotherZoneIsReportedAndTheRightOneGetsTheWildcard() throws IOException {
+        try (KnotBackedCloudflare cloudflare = new KnotBackedCloudflare(knot)) {
+            TestApp.Builder builder = application(page.block("yaml"))
+                    .properties("greenlock.dns.cloudflare.endpoint=" + cloudflare.endpoint());
+            variables.put("CLOUDFLARE_TOKEN", "token-for-another-zone");
+            try (TestApp app = builder.start()) {
+                awaitLog(page.section("another zone"));
+                assertThat(app.greenlock().status("*.example.com").validUntil()).isEmpty();
+            }
+            variables.put("CLOUDFLARE_TOKEN", KnotBackedCloudflare.TOKEN);
+            try (TestApp app = builder.start()) {
+                awaitLog(page.section("When it works"));
+                assertThat(served(app.httpsPort(), "a.example.com")).isEqualTo(served(app.httpsPort(), "example.com"));
+                assertThatThrownBy(() -> served(app.httpsPort(), "a.b.example.com"))
+                        .hasMessageContaining("unrecognized_name");
+            }
+        }
+    }
+}
