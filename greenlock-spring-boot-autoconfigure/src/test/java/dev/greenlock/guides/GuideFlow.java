@@ -3,11 +3,14 @@ package dev.greenlock.guides;
 import static dev.greenlock.testing.Eventually.join;
 import static dev.greenlock.testing.Eventually.soon;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.greenlock.internal.autoconfigure.rehearsal.RehearsalExit;
 import dev.greenlock.internal.challenge.ChallengeService;
 import dev.greenlock.internal.diagnosis.Diagnoser;
 import dev.greenlock.internal.dns.lookup.DnsResolver;
 import dev.greenlock.internal.http.ServerPorts;
+import dev.greenlock.testing.FreePorts;
 import dev.greenlock.testing.Knot;
 import dev.greenlock.testing.Pebble;
 import dev.greenlock.testing.ServerProcess;
@@ -26,6 +29,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
+import org.springframework.boot.SpringApplication.AbandonedRunException;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.annotation.Bean;
@@ -150,6 +154,20 @@ abstract class GuideFlow {
                 .filter(word -> word.matches("--(greenlock|server|spring)\\..*"))
                 .map(word -> word.substring(2))
                 .toArray(String[]::new));
+    }
+
+    /** Runs the rehearsal that these words ask for, with Pebble as the staging service and no production CA. */
+    void rehearse(TestApp.Builder builder, List<String> words) {
+        withOptions(builder, words)
+                .properties(
+                        "greenlock.acme.server=https://127.0.0.1:" + FreePorts.next() + "/directory",
+                        "greenlock.rehearsal.server=" + pebble.directory(),
+                        "greenlock.rehearsal.trust-certificate=" + pebble.trustFile(),
+                        "greenlock.rehearsal.agree-to-terms=true")
+                .bean("exit", RehearsalExit.class, status -> {
+                    throw new AbandonedRunException();
+                });
+        assertThatThrownBy(builder::start).isInstanceOf(AbandonedRunException.class);
     }
 
     /** Fails if the page no longer has what is to be replaced. */

@@ -1,9 +1,7 @@
 package dev.greenlock.guides;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.greenlock.internal.autoconfigure.rehearsal.RehearsalExit;
 import dev.greenlock.testing.FreePorts;
 import dev.greenlock.testing.HttpReply;
 import dev.greenlock.testing.Servers;
@@ -11,7 +9,6 @@ import dev.greenlock.testing.TestApp;
 import java.io.IOException;
 import java.security.cert.X509Certificate;
 import org.junit.jupiter.api.Test;
-import org.springframework.boot.SpringApplication.AbandonedRunException;
 
 class OneDomainGuideIT extends GuideFlow {
 
@@ -29,16 +26,7 @@ class OneDomainGuideIT extends GuideFlow {
     @Test
     void theRehearsalPasses() throws IOException {
         GuidePage section = page.section("Rehearse");
-        TestApp.Builder builder = withOptions(application(settings), argumentsOf("sudo", section.block("sh")))
-                .properties(
-                        "greenlock.acme.server=https://127.0.0.1:" + FreePorts.next() + "/directory",
-                        "greenlock.rehearsal.server=" + pebble.directory(),
-                        "greenlock.rehearsal.trust-certificate=" + pebble.trustFile(),
-                        "greenlock.rehearsal.agree-to-terms=true")
-                .bean("exit", RehearsalExit.class, status -> {
-                    throw new AbandonedRunException();
-                });
-        assertThatThrownBy(builder::start).isInstanceOf(AbandonedRunException.class);
+        rehearse(application(settings), argumentsOf("sudo", section.block("sh")));
         awaitLog(section);
         assertThat(root.resolve("var")).doesNotExist();
     }

@@ -14,8 +14,7 @@ class WildcardGuideIT extends GuideFlow {
     @Test
     void aTokenForAnotherZoneIsReportedAndTheRightOneGetsTheWildcard() throws IOException {
         try (KnotBackedCloudflare cloudflare = new KnotBackedCloudflare(knot)) {
-            TestApp.Builder builder = application(page.block("yaml"))
-                    .properties("greenlock.dns.cloudflare.endpoint=" + cloudflare.endpoint());
+            TestApp.Builder builder = withCloudflare(cloudflare);
             variables.put("CLOUDFLARE_TOKEN", "token-for-another-zone");
             try (TestApp app = builder.start()) {
                 awaitLog(page.section("another zone"));
@@ -29,5 +28,20 @@ class WildcardGuideIT extends GuideFlow {
                         .hasMessageContaining("unrecognized_name");
             }
         }
+    }
+
+    @Test
+    void theRehearsalPasses() throws IOException {
+        String option = page.text().replaceFirst("(?s).*`('--greenlock.rehearsal[^`]*)`.*", "$1");
+        variables.put("CLOUDFLARE_TOKEN", KnotBackedCloudflare.TOKEN);
+        try (KnotBackedCloudflare cloudflare = new KnotBackedCloudflare(knot)) {
+            rehearse(withCloudflare(cloudflare), argumentsOf("java", "java " + option));
+        }
+        awaitLog(GuidePage.guide("one-domain").section("Rehearse"));
+        assertThat(log()).containsPattern("OK +dns-01");
+    }
+
+    private TestApp.Builder withCloudflare(KnotBackedCloudflare cloudflare) throws IOException {
+        return application(page.block("yaml")).properties("greenlock.dns.cloudflare.endpoint=" + cloudflare.endpoint());
     }
 }
