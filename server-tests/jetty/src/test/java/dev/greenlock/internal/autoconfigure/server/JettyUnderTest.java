@@ -1,6 +1,7 @@
 package dev.greenlock.internal.autoconfigure.server;
 
 import java.util.List;
+import org.springframework.boot.SpringBootVersion;
 
 enum JettyUnderTest implements ServerUnderTest {
     JETTY;
@@ -23,6 +24,11 @@ enum JettyUnderTest implements ServerUnderTest {
     @Override
     public Class<? extends LongLived> longLived() {
         return ServletLongLived.class;
+    }
+
+    @Override
+    public boolean nativelyReadsForwarded() {
+        return SpringBootVersion.getVersion().startsWith("3.");
     }
 
     @Override
