@@ -126,6 +126,7 @@
                 <include>**/actuator/MonitoredApp.java</include>
                 <include>**/actuator/MonitoringIT.java</include>
                 <include>**/autoconfigure/RuntimeHintsTest.java</include>
+                <include>**/rehearsal/Rehearsals.java</include>
                 <include>**/usertests/Production.java</include>
                 <include>**/usertests/TestGuardIT.java</include>
                 <include>**/testing/Eventually.java</include>

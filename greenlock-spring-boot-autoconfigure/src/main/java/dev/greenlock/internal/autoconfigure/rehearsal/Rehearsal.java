@@ -166,7 +166,12 @@ final class Rehearsal implements AutoCloseable {
 
     private @Nullable String whyNot(Site site, ChallengeType type) {
         if (!site.challenges().contains(type)) {
-            return "Not set up for " + site.subject() + ".";
+            return type == ChallengeType.DNS_01
+                            && context.getBean(DnsProviders.class).hasDefault()
+                    ? site.subject()
+                            + " does not use the DNS provider. To try that, rehearse a wildcard, or add dns-01"
+                            + " to greenlock.challenges or the site's challenges."
+                    : "Not set up for " + site.subject() + ".";
         }
         return type == ChallengeType.TLS_ALPN_01 && ports.https() < 0 ? "There is no HTTPS port." : null;
     }

@@ -7,10 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.greenlock.GreenlockEvent;
 import dev.greenlock.cluster.Jvms;
-import dev.greenlock.internal.challenge.ChallengeService;
-import dev.greenlock.internal.diagnosis.Diagnoser;
-import dev.greenlock.internal.dns.lookup.DnsResolver;
-import dev.greenlock.internal.http.ServerPorts;
+import dev.greenlock.internal.autoconfigure.rehearsal.Rehearsals.OnOwnPort;
+import dev.greenlock.internal.autoconfigure.rehearsal.Rehearsals.Outcome;
 import dev.greenlock.internal.store.file.FileStore;
 import dev.greenlock.localca.LocalCa;
 import dev.greenlock.localca.ProblemReply;
@@ -33,9 +31,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
@@ -46,13 +42,10 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.boot.ApplicationRunner;
-import org.springframework.boot.SpringApplication;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.ApplicationEvent;
 import org.springframework.context.ApplicationListener;
-import org.springframework.context.annotation.Bean;
-import org.springframework.context.annotation.Primary;
 
 /** Every run names a CA and a resolver on loopback. {@link RehearsalPlanTest} has the default CA. */
 @ExtendWith(OutputCaptureExtension.class)
@@ -60,7 +53,6 @@ class RehearsalIT {
 
     private static final String NAME = "example.test";
     private static final String ALL_TYPES = "greenlock.challenges=http-01,tls-alpn-01,dns-01";
-    private static final String START = "----- Greenlock rehearsal -----";
 
     private static Knot knot;
 
@@ -70,33 +62,6 @@ class RehearsalIT {
     private CapturedOutput output;
     private TestApp.Builder builder;
     private LocalCa ca;
-
-    /** The diagnosis would call port 80, which is not ours. */
-    static class OnOwnPort {
-
-        @Bean
-        @Primary
-        Diagnoser diagnoser(DnsResolver resolver, ChallengeService challenges, ServerPorts ports) {
-            return new Diagnoser(resolver, challenges::probe, ports::http, Clock.systemUTC());
-        }
-
-        public static void main(String[] arguments) {
-            // As many applications have: a thread that would keep the JVM alive.
-            new Thread(new CompletableFuture<>()::join).start();
-            SpringApplication.run(new Class<?>[] {TestApp.Application.class, OnOwnPort.class}, arguments);
-        }
-    }
-
-    private record Outcome(int status, String report) {
-
-        /** Each step's result and name. */
-        List<String> steps() {
-            return report.lines()
-                    .filter(line -> line.matches("(OK|WARNING|SKIPPED|FAILED) .*") && !line.matches("OK +diagnose.*"))
-                    .map(line -> line.substring(0, 22).replaceAll(" +", " ").strip())
-                    .toList();
-        }
-    }
 
     @BeforeAll
     static void startDns() {
@@ -114,7 +79,6 @@ class RehearsalIT {
     void prepare(CapturedOutput captured) {
         output = captured;
         builder = TestApp.builder(folder.resolve("store"))
-                .configuration(OnOwnPort.class)
                 .unset("greenlock.preflight.enabled")
                 .properties(knot.propertyValues());
         ca = LocalCa.builder()
@@ -122,11 +86,7 @@ class RehearsalIT {
                 .tlsPort(builder.httpsPort())
                 .dnsResolver(new InetSocketAddress("127.0.0.1", knot.port()))
                 .start();
-        builder.properties(
-                "greenlock.rehearsal.domains=" + NAME,
-                "greenlock.rehearsal.server=" + ca.directory(),
-                "greenlock.rehearsal.trust-certificate=" + ca.rootFile(),
-                "greenlock.rehearsal.agree-to-terms=true");
+        Rehearsals.prepare(builder, ca, NAME);
     }
 
     @AfterEach
@@ -135,14 +95,7 @@ class RehearsalIT {
     }
 
     private Outcome rehearse() {
-        AtomicInteger status = new AtomicInteger(-1);
-        builder.bean("exit", RehearsalExit.class, code -> {
-            status.set(code);
-            throw new SpringApplication.AbandonedRunException();
-        });
-        assertThatThrownBy(builder::start).isInstanceOf(SpringApplication.AbandonedRunException.class);
-        return new Outcome(
-                status.get(), output.getOut().substring(output.getOut().lastIndexOf(START)));
+        return Rehearsals.run(builder, output);
     }
 
     private ServerProcess launch() throws IOException {
@@ -172,7 +125,7 @@ class RehearsalIT {
                 String said = process.output();
                 assertThat(status).as(said).isZero();
                 assertThat(said).contains("Rehearsal: http-01 ...").endsWith("The rehearsal passed -----\n");
-                assertThat(new Outcome(status, said.substring(said.indexOf(START))).steps())
+                assertThat(new Outcome(status, said.substring(said.indexOf(Rehearsals.START))).steps())
                         .contains("OK http-01", "OK tls-alpn-01", "OK dns-01", "OK renew", "OK revoke");
             }
             assertThat(pebble.log().lines())
@@ -205,6 +158,7 @@ class RehearsalIT {
         assertThat(outcome.status()).isZero();
         assertThat(outcome.report())
                 .contains("reaches this application", "between 2099-01-01 00:00:00 UTC and 2099-01-02 00:00:00 UTC")
+                .contains("example.test does not use the DNS provider. To try that, rehearse a wildcard")
                 .contains(ca.issued().stream()
                         .map(issued -> issued.getSerialNumber().toString(16))
                         .toList());

@@ -82,6 +82,13 @@ abstract class ServerContract {
     }
 
     @Nested
+    class Rehearsing extends RehearsalContract {
+        Rehearsing() {
+            super(underTest);
+        }
+    }
+
+    @Nested
     class RenewalUnderLoad extends RenewalUnderLoadContract {
         RenewalUnderLoad() {
             super(underTest);
