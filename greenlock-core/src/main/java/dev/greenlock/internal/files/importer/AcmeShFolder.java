@@ -25,7 +25,7 @@ final class AcmeShFolder {
             "dns_namecom", "namecom",
             "dns_aws", "route53",
             "dns_nsupdate", "rfc2136",
-            "dns_acmedns", "acme-dns");
+            "dns_acmedns", "acmedns");
 
     private final Path home;
     private final TargetCa ca;

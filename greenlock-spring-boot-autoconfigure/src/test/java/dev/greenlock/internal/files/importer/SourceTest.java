@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
 import dev.greenlock.CertifiedKey;
+import dev.greenlock.internal.dns.provider.DnsProviders;
 import dev.greenlock.internal.support.SettingException;
 import dev.greenlock.testing.OtherCa;
 import java.io.IOException;
@@ -20,6 +21,8 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** What the real clients do not write against Pebble: public CAs, wildcards, other versions, damage. Nothing is called. */
 class SourceTest {
@@ -164,6 +167,23 @@ class SourceTest {
                 .containsExactly(
                         tuple("acme-v02.api.letsencrypt.org/directory", "a@a.test"),
                         tuple("acme.zerossl.com/v2/dv90", "a@a.test"));
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "dns_cf, cloudflare",
+        "dns_dgon, digitalocean",
+        "dns_namecom, namecom",
+        "dns_aws, route53",
+        "dns_nsupdate, rfc2136",
+        "dns_acmedns, acmedns"
+    })
+    void anAcmeShHookBecomesTheBuiltInProviderOfItsService(String hook, String provider) throws IOException {
+        acmeSh("a.test", "a.test.conf", A, "Le_API='" + LETS_ENCRYPT + "'\nLe_Webroot='" + hook + "'");
+
+        assertThat(read("", LETS_ENCRYPT).lineages().get(0).renewal().dnsPlugin())
+                .isEqualTo(provider)
+                .isIn(DnsProviders.BUILT_IN);
     }
 
     @Test
