@@ -27,6 +27,10 @@ import org.springframework.core.io.ByteArrayResource;
 class ManualTest {
 
     private static final Path ROOT = Path.of("..").toAbsolutePath().normalize();
+    /** It looks like a property. */
+    private static final String DOMAIN = "greenlock.dev";
+
+    private static final String GATEWAY = "sample-gateway/src/main/java/dev/greenlock/gateway/GatewayApplication.java";
     private static final String IMPORTS = """
             import static org.springframework.boot.test.context.SpringBootTest.WebEnvironment.*;
             import dev.greenlock.*; import dev.greenlock.contract.*; import dev.greenlock.localca.*;
@@ -72,9 +76,14 @@ class ManualTest {
 
     @Test
     void everyJavaSnippetCompiles(@TempDir Path folder) throws IOException {
+        // Its own module compiles it, against Spring Cloud Gateway.
+        String gateway = Files.readString(ROOT.resolve(GATEWAY)).replaceAll("\\s", "");
         List<Path> sources = new ArrayList<>();
         for (Path page : pages()) {
             for (String snippet : blocks(page, "java")) {
+                if (gateway.contains(snippet.replaceAll("\\s", ""))) {
+                    continue;
+                }
                 String name = page.getFileName().toString().replaceAll("\\W", "_") + sources.size();
                 boolean members = !snippet.startsWith("try ") && !snippet.startsWith("ca.");
                 String body = members ? snippet : "LocalCa ca; void run() throws Exception {\n" + snippet + "}";
@@ -106,7 +115,7 @@ class ManualTest {
                     new ArrayList<>(find(page, "(?:`|--|\"| )(greenlock\\.[a-z][-\\w.\\[\\]]*[\\w\\]])(?![\\w(])"));
             blocks(page, "yaml").forEach(yaml -> named.addAll(keys(yaml)));
             named.stream()
-                    .filter(name -> name.startsWith("greenlock.") && !metrics.contains(name))
+                    .filter(name -> name.startsWith("greenlock.") && !metrics.contains(name) && !name.equals(DOMAIN))
                     .map(name -> name.replaceAll("\\[\\d+]$", "").replaceAll("\\[\\d+]", "[n]"))
                     .filter(name -> known.stream().noneMatch(real -> (real + ".").startsWith(name + ".")))
                     .forEach(name -> unknown.add(page.getFileName() + ": " + name));
