@@ -33,11 +33,13 @@ final class Lab implements AutoCloseable {
 
     static final String HEAP = "-Xmx512m";
 
-    private static final String CLASS_PATH = System.getProperty("java.class.path");
+    /** Inside the build Maven still lists the shaded libraries, which no user's application gets. */
+    private static final String CLASS_PATH = without(
+            System.getProperty("java.class.path"), Pattern.compile(".*/(caffeine|dnsjava|icu4j)-[^/]+"));
 
     /** The modules' folders, and the jars that only they bring. */
     private static final Pattern STARTER = Pattern.compile(
-            ".*/(greenlock-(core|spring-boot)[^/]*/target/[^/]+|(bc[a-z]+-jdk18on|acme4j|jose4j|icu4j|caffeine|dnsjava|micrometer-core|HdrHistogram)-[^/]+)");
+            ".*/(greenlock-(core|spring-boot)[^/]*/target/[^/]+|(bc[a-z]+-jdk18on|acme4j|jose4j|micrometer-core|HdrHistogram)-[^/]+)");
 
     private interface Starter {
         Server start() throws Exception;
@@ -168,10 +170,13 @@ final class Lab implements AutoCloseable {
 
     /** Does not wait for it. */
     Server launchWithoutStarter(String name, String... properties) throws IOException {
-        String classPath = Stream.of(CLASS_PATH.split(":"))
-                .filter(STARTER.asMatchPredicate().negate())
+        return startBoot(name, StockApp.class, HEAP, without(CLASS_PATH, STARTER), List.of(properties));
+    }
+
+    private static String without(String classPath, Pattern entries) {
+        return Stream.of(classPath.split(":"))
+                .filter(entries.asMatchPredicate().negate())
                 .collect(Collectors.joining(":"));
-        return startBoot(name, StockApp.class, HEAP, classPath, List.of(properties));
     }
 
     private Server startBoot(String name, Class<?> main, String heap, List<String> properties) throws IOException {
