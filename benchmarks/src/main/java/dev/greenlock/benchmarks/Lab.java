@@ -34,8 +34,8 @@ final class Lab implements AutoCloseable {
     static final String HEAP = "-Xmx512m";
 
     /** Inside the build Maven still lists the shaded libraries, which no user's application gets. */
-    private static final String CLASS_PATH = without(
-            System.getProperty("java.class.path"), Pattern.compile(".*/(caffeine|dnsjava|icu4j)-[^/]+"));
+    private static final String CLASS_PATH =
+            without(System.getProperty("java.class.path"), Pattern.compile(".*/(caffeine|dnsjava|icu4j)-[^/]+"));
 
     /** The modules' folders, and the jars that only they bring. */
     private static final Pattern STARTER = Pattern.compile(

@@ -123,7 +123,10 @@ public final class Diagnoser implements AutoCloseable {
         return run(blockingChecks(request), PREFLIGHT_TIME);
     }
 
-    /** Logs what the other checks find: for a name at most once an hour, and for an e-mail domain once. An address at which we were reached is not tried again for an hour. */
+    /**
+     * Logs what the other checks find: for a name at most once an hour, and for an e-mail domain once. An address at
+     * which we were reached is not tried again for an hour.
+     */
     public void warnInBackground(Request request) {
         try {
             background.execute(() -> warn(request));

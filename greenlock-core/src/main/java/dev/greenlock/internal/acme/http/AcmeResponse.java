@@ -58,6 +58,9 @@ public record AcmeResponse(URI url, int status, HttpHeaders headers, String body
 
     public @Nullable Duration retryAfter() {
         String value = headers.firstValue("Retry-After").orElse("").strip();
+        if (value.isEmpty()) {
+            return null;
+        }
         if (value.matches("\\d{1,100}")) {
             return capped(new BigInteger(value));
         }

@@ -42,6 +42,8 @@ public final class AccountRepository {
 
     private record Info(URI url, URI directory, Optional<String> email) implements AccountInfo {}
 
+    private record Parsed(Fields fields, AccountRecord account) {}
+
     private final String folder;
     private final String retiredFolder;
     private final KeyRollover rollover;
@@ -52,6 +54,7 @@ public final class AccountRepository {
     private final RetryAfterStore retryAfters;
     private final Clock clock;
     private final Map<String, Fields> lastSeen = new ConcurrentHashMap<>();
+    private final Map<String, Parsed> parsed = new ConcurrentHashMap<>();
     private final Set<URI> logged = ConcurrentHashMap.newKeySet();
     private final Map<String, Long> waitingSince = new ConcurrentHashMap<>();
 
@@ -81,7 +84,18 @@ public final class AccountRepository {
     }
 
     private @Nullable AccountRecord read(@Nullable String email) {
-        return read(key(email), AccountRecord::parse).orElse(null);
+        String key = key(email);
+        return read(key, fields -> parse(key, fields)).orElse(null);
+    }
+
+    /** Each order reads its account, and working out the public key is the dear part of that. */
+    private AccountRecord parse(String key, Fields fields) {
+        Parsed last = parsed.get(key);
+        if (last == null || !last.fields().equals(fields)) {
+            last = new Parsed(fields, AccountRecord.parse(fields));
+            parsed.put(key, last);
+        }
+        return last.account();
     }
 
     private <T> Optional<T> read(String key, Function<Fields, T> parser) {

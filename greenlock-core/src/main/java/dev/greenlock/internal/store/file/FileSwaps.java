@@ -32,6 +32,7 @@ public final class FileSwaps {
 
     public static final String WORK = ".work";
 
+    private static final String DELETED = "deleted";
     private static final long BREAK_AFTER = TimeUnit.SECONDS.toNanos(1);
     private static final long GIVE_UP_AFTER = TimeUnit.SECONDS.toNanos(30);
     private static final int MOST_TRIES = 50;
@@ -52,7 +53,7 @@ public final class FileSwaps {
                 return true;
             }
             try {
-                if (value != null) {
+                if (expected == null) {
                     tree.createFolders(folder);
                 }
                 if (!commit(file, expected, value, durable)) {
@@ -75,26 +76,44 @@ public final class FileSwaps {
     private boolean commit(Path file, byte @Nullable [] expected, byte @Nullable [] value, boolean durable)
             throws IOException {
         Path ticket = lock(file, value, durable);
-        boolean ticketGone = false;
+        boolean committed = false;
         try {
             if (!Arrays.equals(tree.read(file), expected)) {
                 return false;
             }
             if (value == null) {
-                Files.move(file, ticket.resolve("deleted"), StandardCopyOption.ATOMIC_MOVE);
+                Files.move(file, ticket.resolve(DELETED), StandardCopyOption.ATOMIC_MOVE);
             } else {
-                // Again, since an empty folder may have been pruned while the ticket was synced.
-                tree.createFolders(Objects.requireNonNull(file.getParent()));
-                Files.move(ticket, file, StandardCopyOption.ATOMIC_MOVE);
-                ticketGone = true;
+                moveIntoPlace(ticket, file);
             }
+            committed = true;
             return true;
         } finally {
-            if (ticketGone) {
-                tree.removeIfEmpty(Objects.requireNonNull(ticket.getParent()));
-            } else {
+            if (!committed || (value == null && !discard(ticket))) {
                 unlock(ticket);
+            } else {
+                tree.removeIfEmpty(Objects.requireNonNull(ticket.getParent()));
             }
+        }
+    }
+
+    private void moveIntoPlace(Path ticket, Path file) throws IOException {
+        try {
+            Files.move(ticket, file, StandardCopyOption.ATOMIC_MOVE);
+        } catch (NoSuchFileException lockBrokenOrFolderPruned) {
+            tree.createFolders(Objects.requireNonNull(file.getParent()));
+            Files.move(ticket, file, StandardCopyOption.ATOMIC_MOVE);
+        }
+    }
+
+    /** A deletion's ticket holds one known file, so it need not be listed. */
+    private static boolean discard(Path ticket) {
+        try {
+            Files.delete(ticket.resolve(DELETED));
+            Files.delete(ticket);
+            return true;
+        } catch (IOException lockBroken) {
+            return false;
         }
     }
 

@@ -28,10 +28,14 @@ final class FileTree {
 
     private final Path root;
     private final boolean posix;
+    private final FileAttribute<?>[] folderMode;
+    private final FileAttribute<?>[] fileMode;
 
     FileTree(Path root) {
         this.root = root.toAbsolutePath();
         this.posix = root.getFileSystem().supportedFileAttributeViews().contains("posix");
+        this.folderMode = mode("rwx------");
+        this.fileMode = mode("rw-------");
     }
 
     Path root() {
@@ -136,12 +140,12 @@ final class FileTree {
     }
 
     void createFolder(Path folder) throws IOException {
-        Files.createDirectory(folder, mode("rwx------"));
+        Files.createDirectory(folder, folderMode);
     }
 
     void createFile(Path file, byte[] bytes, boolean durable) throws IOException {
-        try (FileChannel channel = FileChannel.open(
-                file, Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE), mode("rw-------"))) {
+        try (FileChannel channel =
+                FileChannel.open(file, Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE), fileMode)) {
             ByteBuffer buffer = ByteBuffer.wrap(bytes);
             while (buffer.hasRemaining()) {
                 channel.write(buffer);

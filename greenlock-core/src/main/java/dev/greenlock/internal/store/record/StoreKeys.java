@@ -3,7 +3,6 @@ package dev.greenlock.internal.store.record;
 import dev.greenlock.internal.name.Printable;
 import dev.greenlock.internal.support.Digests;
 import java.net.URI;
-import java.util.Arrays;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.regex.Pattern;
@@ -16,7 +15,7 @@ public final class StoreKeys {
     public static final int MAX_VALUE = 1 << 20;
 
     private static final int MAX_SEGMENT = 150;
-    private static final Pattern SEGMENT = Pattern.compile("[a-z0-9_-][a-z0-9._-]{0,199}");
+    private static final Pattern ILLEGAL = Pattern.compile("[^a-z0-9._-]");
     private static final Pattern PLAIN_NAME = Pattern.compile("(\\*\\.)?[a-z0-9][a-z0-9.-]*(?<!\\.)");
     // Windows opens a device for these, whatever follows the dot.
     private static final Pattern DEVICE = Pattern.compile("(con|prn|aux|nul|com\\d|lpt\\d)(\\..*)?");
@@ -43,7 +42,8 @@ public final class StoreKeys {
 
     /** A legal segment that resembles the text, at most one longer than asked; two texts may share one. */
     public static String readable(String text, int most) {
-        String legal = text.toLowerCase(Locale.ROOT).replace('*', '_').replaceAll("[^a-z0-9._-]", "-");
+        String legal =
+                ILLEGAL.matcher(text.toLowerCase(Locale.ROOT).replace('*', '_')).replaceAll("-");
         legal = legal.substring(0, Math.min(most, legal.length()));
         return legal.isEmpty() || legal.startsWith(".") || DEVICE.matcher(legal).matches() ? "-" + legal : legal;
     }
@@ -58,12 +58,21 @@ public final class StoreKeys {
     }
 
     public static boolean isSegment(String text) {
-        return SEGMENT.matcher(text).matches();
+        // No pattern: this runs for each part of every key that is read or written.
+        for (int i = 0; i < text.length(); i++) {
+            char c = text.charAt(i);
+            if (!((c >= 'a' && c <= 'z') || (c >= '0' && c <= '9') || c == '_' || c == '-' || (c == '.' && i > 0))) {
+                return false;
+            }
+        }
+        return !text.isEmpty() && text.length() <= 200;
     }
 
     public static String checkKey(String key) {
-        if (key.length() > MAX_KEY || !Arrays.stream(key.split("/", -1)).allMatch(StoreKeys::isSegment)) {
-            throw new IllegalArgumentException(Printable.quote(key) + " is not a legal store key.");
+        for (String segment : key.split("/", -1)) {
+            if (key.length() > MAX_KEY || !isSegment(segment)) {
+                throw new IllegalArgumentException(Printable.quote(key) + " is not a legal store key.");
+            }
         }
         return key;
     }

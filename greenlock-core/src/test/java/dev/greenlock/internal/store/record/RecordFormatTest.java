@@ -133,4 +133,13 @@ class RecordFormatTest {
                 .doesNotHaveDuplicates()
                 .allMatch(StoreKeys::isSegment);
     }
+
+    @Test
+    void aSegmentIsWhatTheStoresContractAllows() {
+        Stream<String> everyCharacter = Stream.iterate(0, c -> c < 0x180, c -> c + 1)
+                .map(Character::toString)
+                .flatMap(c -> Stream.of(c, c + "a", "a" + c));
+        assertThat(Stream.concat(everyCharacter, Stream.of("", "a".repeat(200), "a".repeat(201))))
+                .allMatch(text -> StoreKeys.isSegment(text) == text.matches("[a-z0-9_-][a-z0-9._-]{0,199}"));
+    }
 }
