@@ -39,6 +39,7 @@
     <module>greenlock-spring-boot3</module>
     <module>greenlock-spring-boot-starter</module>
     <module>greenlock-spring-boot-starter-webflux</module>
+    <module>greenlock-spring-boot-starter-boringssl</module>
     <module>sample-app</module>
     <module>sample-gateway</module>
     <module>sample-gateway/boot3</module>
@@ -64,6 +65,8 @@
     <oldest.spring-framework.version>6.2.7</oldest.spring-framework.version>
     <oldest.slf4j.version>2.0.17</oldest.slf4j.version>
     <oldest.micrometer.version>1.15.0</oldest.micrometer.version>
+    <oldest.netty.version>4.1.121.Final</oldest.netty.version>
+    <oldest.netty-tcnative.version>2.0.70.Final</oldest.netty-tcnative.version>
 
     <acme4j.version>4.0.0</acme4j.version>
     <archunit.version>1.5.1</archunit.version>
