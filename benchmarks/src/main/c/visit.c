@@ -1,9 +1,10 @@
 /*
- * visit ADDRESS THREADS REQUESTS TRIES < names
+ * visit ADDRESS THREADS REQUESTS TRIES [resume] < names
  *
  * For each name: connects to port 443, makes a full TLS 1.3 handshake, sends REQUESTS requests (perhaps none), and
  * prints the microseconds from the first ClientHello to the last answer, and how many handshakes were refused on the
  * way. Exits with 1 when one name is refused TRIES times, and at any other failure.
+ * With "resume", each thread gets a ticket by one request, and every handshake after that must resume with it.
  * It is in C because it shares the cores with the server, and a Java client costs more than the server does.
  */
 #define _GNU_SOURCE
@@ -26,7 +27,8 @@
 
 static struct sockaddr_in server;
 static SSL_CTX *context;
-static int requests, tries;
+static int requests, tries, resuming;
+static __thread SSL_SESSION *ticket;
 
 static void fail(const char *name, const char *step) {
   fprintf(stderr, "%s: %s (errno: %s)\n", name, step, strerror(errno));
@@ -65,6 +67,12 @@ static SSL *dial(const char *name) {
   SSL *tls = SSL_new(context);
   SSL_set_fd(tls, fd);
   SSL_set_tlsext_host_name(tls, name);
+  if (ticket) {
+    /* A copy, since OpenSSL uses each session once. */
+    SSL_SESSION *copy = SSL_SESSION_dup(ticket);
+    SSL_set_session(tls, copy);
+    SSL_SESSION_free(copy);
+  }
   return tls;
 }
 
@@ -73,7 +81,17 @@ static void hang_up(SSL *tls) {
   SSL_free(tls);
 }
 
+/* BoringSSL sends its tickets only with its first answer. */
+static void fetch_ticket(const char *name) {
+  SSL *tls = dial(name);
+  if (SSL_connect(tls) != 1) fail(name, "the handshake failed");
+  get(tls, name, 1);
+  ticket = SSL_SESSION_dup(SSL_get0_session(tls));
+  hang_up(tls);
+}
+
 static void visit(const char *name) {
+  if (resuming && !ticket) fetch_ticket(name);
   SSL *tls = dial(name);
   long start = micros();
   int refused = 0;
@@ -84,6 +102,7 @@ static void visit(const char *name) {
     usleep(1000 * refused);
     tls = dial(name);
   }
+  if (SSL_session_reused(tls) != resuming) fail(name, "the session did not resume");
   for (int left = requests - 1; left >= 0; left--) {
     if (!get(tls, name, !left) && left) fail(name, "the server closed a kept-alive connection");
   }
@@ -107,10 +126,11 @@ static void *work(void *unused) {
 }
 
 int main(int count, char **arguments) {
-  int threads = count == 5 ? atoi(arguments[2]) : 0;
+  resuming = count == 6 && !strcmp(arguments[5], "resume");
+  int threads = count == 5 + resuming ? atoi(arguments[2]) : 0;
   if (threads < 1 || threads > MOST_THREADS || strncmp(arguments[1], "127.", 4) ||
       !inet_pton(AF_INET, arguments[1], &server.sin_addr)) {
-    fputs("Usage: visit LOOPBACK-ADDRESS THREADS REQUESTS TRIES < names\n", stderr);
+    fputs("Usage: visit LOOPBACK-ADDRESS THREADS REQUESTS TRIES [resume] < names\n", stderr);
     return 2;
   }
   server.sin_family = AF_INET;

@@ -43,6 +43,7 @@ public final class Benchmark {
         rows.put(IDLE, DistantCa::afterIdling);
         rows.put("burst", Issuance::burst);
         rows.put("handshake", Traffic::handshake);
+        rows.put("resumed", Traffic::resumed);
         rows.put("keep-alive", Traffic::keepAlive);
         rows.put("parked", Parked::measure);
         rows.put("restart", StartUp::measure);

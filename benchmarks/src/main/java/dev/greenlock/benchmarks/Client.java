@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,13 +16,24 @@ final class Client {
     private final Processes processes;
     private final Path folder;
     private final int tries;
+    private final boolean resuming;
     private final Map<String, Integer> refusals = new HashMap<>();
 
     /** @param tries how often one name's handshake is tried, if the server refuses it */
     Client(Processes processes, int tries) throws IOException {
+        this(processes, tries, false);
+    }
+
+    private Client(Processes processes, int tries, boolean resuming) throws IOException {
+        this.resuming = resuming;
         this.tries = tries;
         this.processes = processes;
         this.folder = processes.folder("client");
+    }
+
+    /** One whose every handshake must resume a session. All the names of one call have to be the same. */
+    Client resuming() throws IOException {
+        return new Client(processes, tries, true);
     }
 
     /** One new connection for each name; returns the milliseconds that each took. */
@@ -38,12 +50,15 @@ final class Client {
     Samples visit(Server server, List<String> names, int atOnce, int requests, Duration limit)
             throws IOException, InterruptedException {
         Path times = folder.resolve("times");
-        List<String> command = List.of(
+        List<String> command = new ArrayList<>(List.of(
                 System.getProperty("client"),
                 server.address(),
                 String.valueOf(atOnce),
                 String.valueOf(requests),
-                String.valueOf(tries));
+                String.valueOf(tries)));
+        if (resuming) {
+            command.add("resume");
+        }
         Process process = processes.start(Processes.in(folder, command)
                 .redirectInput(Files.write(folder.resolve("names"), names).toFile())
                 .redirectErrorStream(false)
@@ -68,7 +83,7 @@ final class Client {
         return refusals.getOrDefault(server.address(), 0);
     }
 
-    /** The server's CPU time, in milliseconds, for each full handshake with no request. */
+    /** The server's CPU time, in milliseconds, for each handshake with no request. */
     double cpuPerHandshake(Server server, List<String> names) throws IOException, InterruptedException {
         double before = server.cpuMillis();
         visit(server, names, 4, 0);

@@ -39,6 +39,28 @@ final class Traffic {
                 0.8);
     }
 
+    static void resumed(Lab lab, Table table) throws Exception {
+        Client client = lab.client.resuming();
+        List<Samples.Round> sides = new ArrayList<>();
+        for (Server server : List.of(lab.greenlock(), lab.stock(), lab.caddy(), lab.greenlockOnBoringSsl())) {
+            warmUp(lab, server);
+            List<String> names = Collections.nCopies(lab.sizes.handshakes(), lab.knownName(server));
+            client.cpuPerHandshake(server, names);
+            sides.add(() -> client.cpuPerHandshake(server, names));
+        }
+        List<Double> millis = Samples.medians(lab.sizes.rounds(), sides);
+        table.atMost(
+                "Server CPU per resumed TLS 1.3 handshake, default engine",
+                Figure.of("%.2f ms", millis.get(0)),
+                Figure.of("stock Boot: %.2f ms", millis.get(1)),
+                1.05);
+        table.atMost(
+                "The same, with `greenlock.tls.engine=boringssl`",
+                Figure.of("%.2f ms", millis.get(3)),
+                Figure.of("Caddy: %.2f ms", millis.get(2)),
+                1);
+    }
+
     static void keepAlive(Lab lab, Table table) throws Exception {
         int each = lab.sizes.requests() / CONNECTIONS;
         List<Samples.Round> sides = new ArrayList<>();
