@@ -140,6 +140,8 @@
                 <include>**/testing/WatchedStore.java</include>
                 <include>**/testing/FreePorts.java</include>
                 <include>**/testing/HaProxy.java</include>
+                <include>**/testing/SavedSession.java</include>
+                <include>**/testing/SplittingRelay.java</include>
                 <include>**/testing/Hellos.java</include>
                 <include>**/testing/HttpReply.java</include>
                 <include>**/testing/MovableClock.java</include>

@@ -14,6 +14,7 @@ import io.netty.handler.ssl.SslProvider;
 import java.security.GeneralSecurityException;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HexFormat;
 import java.util.List;
 import javax.net.ssl.KeyManager;
 import javax.net.ssl.SSLException;
@@ -27,6 +28,10 @@ final class BoringSslContexts {
     /** BoringSSL has no way to turn one of these off. */
     private static final List<String> TLS_13_CIPHERS =
             List.of("TLS_AES_128_GCM_SHA256", "TLS_AES_256_GCM_SHA384", "TLS_CHACHA20_POLY1305_SHA256");
+
+    /** Netty's own list has the first only in its recent releases. */
+    private static final List<String> GROUPS =
+            List.of("X25519MLKEM768", "x25519", "secp256r1", "secp384r1", "secp521r1");
 
     private BoringSslContexts() {}
 
@@ -50,6 +55,9 @@ final class BoringSslContexts {
                 .trustManager(ClientTrustManager.choose(settings.trust()))
                 .sessionTimeout(Math.max(1, settings.sessionTimeout().toSeconds()))
                 .sessionCacheSize(Math.max(0, settings.sessionCacheSize()));
+        if (System.getProperty("jdk.tls.namedGroups") == null) {
+            builder.option(OpenSslContextOption.GROUPS, GROUPS.toArray(String[]::new));
+        }
         if (!settings.applicationProtocols().isEmpty()) {
             builder.applicationProtocolConfig(new ApplicationProtocolConfig(
                     Protocol.ALPN,
@@ -59,7 +67,7 @@ final class BoringSslContexts {
         }
         try {
             var context = (ReferenceCountedOpenSslServerContext) builder.build();
-            // Turns tickets on, under keys that BoringSSL makes and rotates.
+            // Turns tickets on, under keys of BoringSSL's own until it is given ours.
             context.sessionContext().setTicketKeys(new OpenSslSessionTicketKey[0]);
             return context;
         } catch (SSLException e) {
@@ -67,9 +75,22 @@ final class BoringSslContexts {
         }
     }
 
+    /** The first encrypts, and all decrypt. */
+    static void setTicketKeys(ReferenceCountedOpenSslServerContext context, List<TicketKey> keys) {
+        HexFormat hex = HexFormat.of();
+        int half = 2 * TicketKey.BYTES;
+        context.sessionContext()
+                .setTicketKeys(keys.stream()
+                        .map(key -> new OpenSslSessionTicketKey(
+                                hex.parseHex(key.name()),
+                                hex.parseHex(key.secret().substring(0, half)),
+                                hex.parseHex(key.secret().substring(half))))
+                        .toArray(OpenSslSessionTicketKey[]::new));
+    }
+
     private static void requireLibrary() {
-        String remedy = "Add io.netty:netty-tcnative-boringssl-static with this platform's classifier, if it has one,"
-                + " and no other netty-tcnative library";
+        String remedy = "Add dev.greenlock:greenlock-spring-boot-starter-boringssl, which has"
+                + " io.netty:netty-tcnative-boringssl-static for Linux, macOS and Windows, and no other netty-tcnative library";
         if (!OpenSsl.isAvailable()) {
             throw TlsEngine.unusable(
                     "its native library could not be loaded on " + System.getProperty("os.name") + " "

@@ -2,7 +2,6 @@ package dev.greenlock.internal.tls;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.greenlock.internal.support.Digests;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.handler.ssl.ReferenceCountedOpenSslEngine;
 import io.netty.handler.ssl.ReferenceCountedOpenSslServerContext;
@@ -10,6 +9,7 @@ import java.security.GeneralSecurityException;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateEncodingException;
 import java.time.Clock;
+import java.util.List;
 import java.util.Set;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLPeerUnverifiedException;
@@ -32,20 +32,35 @@ final class BoringSslEngineFactory implements SslEngineFactory {
 
     private final Settings settings;
     private final SslEngineFactory jdk;
-    private final SessionScopes scopes;
+    private final TicketScopes scopes;
     private final ConnectionKeyManager keys = ConnectionKeyManager.ignoringKeyType();
     private final ReferenceCountedOpenSslServerContext context;
+
+    /** Null where resumption is off. */
+    private final @Nullable TicketKeys ticketKeys;
+
+    private List<TicketKey> installed = List.of();
+    private long count;
     private boolean closed;
 
-    private BoringSslEngineFactory(Settings settings, Clock clock) throws GeneralSecurityException {
+    private BoringSslEngineFactory(Settings settings, Clock clock, @Nullable SessionSharing sharing)
+            throws GeneralSecurityException {
         this.settings = settings;
         this.jdk = new JsseEngineFactory(settings, clock);
-        this.scopes = new SessionScopes(settings.sessionTimeout(), clock);
+        this.scopes = new TicketScopes(settings, sharing == null ? "" : sharing.port());
         this.context = BoringSslContexts.create(settings, keys);
+        this.ticketKeys = settings.sessionTimeout().isZero()
+                ? null
+                : new TicketKeys(settings.sessionTimeout(), clock, sharing == null ? null : sharing.records());
     }
 
-    static SslEngineFactory of(Settings settings, Clock clock) throws GeneralSecurityException {
-        return new BoringSslEngineFactory(settings, clock);
+    static SslEngineFactory of(Settings settings, Clock clock, @Nullable SessionSharing sharing)
+            throws GeneralSecurityException {
+        BoringSslEngineFactory factory = new BoringSslEngineFactory(settings, clock, sharing);
+        if (factory.ticketKeys != null) {
+            factory.ticketKeys.start(factory::installTicketKeys);
+        }
+        return factory;
     }
 
     @Override
@@ -53,8 +68,7 @@ final class BoringSslEngineFactory implements SslEngineFactory {
         boolean useNative = !hello.isChallenge()
                 && hello.length() <= MAX_HELLO_BYTES
                 && KEY_TYPES.contains(decision.certifiedKey().privateKey().getAlgorithm());
-        SSLEngine engine =
-                useNative ? newEngine(Digests.sha256(scopes.of(decision).getBytes(UTF_8))) : null;
+        SSLEngine engine = useNative ? newEngine(hello, decision) : null;
         if (engine == null) {
             return jdk.open(hello, decision);
         }
@@ -69,14 +83,27 @@ final class BoringSslEngineFactory implements SslEngineFactory {
      *
      * @return null if a reload of the settings has just closed the context
      */
-    private synchronized @Nullable SSLEngine newEngine(byte[] scope) {
+    private synchronized @Nullable SSLEngine newEngine(ClientHello hello, HandshakeDecision.Serve decision) {
         if (closed) {
             return null;
         }
+        installTicketKeys();
+        byte[] scope = ticketKeys == null ? ("#" + count++).getBytes(UTF_8) : scopes.of(hello, decision, installed);
         if (!context.sessionContext().setSessionIdContext(scope)) {
             throw new IllegalStateException("BoringSSL refused a session id context.");
         }
         return context.newEngine(ByteBufAllocator.DEFAULT);
+    }
+
+    private synchronized void installTicketKeys() {
+        if (ticketKeys == null || closed) {
+            return;
+        }
+        List<TicketKey> inUse = ticketKeys.inUse();
+        if (!inUse.equals(installed)) {
+            BoringSslContexts.setTicketKeys(context, inUse);
+            installed = inUse;
+        }
     }
 
     /** BoringSSL holds TLS 1.3 tickets back until the first record, and each has the client's certificates in it. */
@@ -117,6 +144,9 @@ final class BoringSslEngineFactory implements SslEngineFactory {
     public synchronized void close() {
         if (!closed) {
             closed = true;
+            if (ticketKeys != null) {
+                ticketKeys.close();
+            }
             context.release();
         }
     }

@@ -9,6 +9,7 @@ import java.nio.ByteBuffer;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -33,6 +34,8 @@ public final class ClientHelloReader {
     private static final byte CLIENT_HELLO = 1;
     private static final int SERVER_NAME = 0;
     private static final int ALPN = 16;
+    private static final int SESSION_TICKET = 35;
+    private static final int PRE_SHARED_KEY = 41;
 
     private static final byte[] USE_HTTPS = """
             HTTP/1.1 400 Bad Request\r
@@ -137,6 +140,7 @@ public final class ClientHelloReader {
         ByteBuffer extensions = body.hasRemaining() ? vector16(body) : body;
         ByteBuffer names = null;
         ByteBuffer protocols = null;
+        ByteBuffer ticket = null;
         while (extensions.hasRemaining()) {
             int type = Short.toUnsignedInt(extensions.getShort());
             ByteBuffer data = vector16(extensions);
@@ -147,6 +151,11 @@ public final class ClientHelloReader {
                 names = vector16(data);
             } else if (type == ALPN) {
                 protocols = vector16(data);
+            } else if (type == SESSION_TICKET) {
+                ticket = data;
+            } else if (type == PRE_SHARED_KEY) {
+                // The first identity, which is the only one that BoringSSL tries. This extension always comes last.
+                ticket = vector16(vector16(data));
             }
         }
         String serverName = null;
@@ -163,7 +172,16 @@ public final class ClientHelloReader {
         while (protocols != null && protocols.hasRemaining()) {
             offered.add(text(vector8(protocols), ISO_8859_1));
         }
-        return new ClientHello(serverName, offered, length);
+        return new ClientHello(serverName, offered, length, keyName(ticket));
+    }
+
+    private static @Nullable String keyName(@Nullable ByteBuffer ticket) {
+        if (ticket == null || ticket.remaining() < TicketKey.BYTES) {
+            return null;
+        }
+        byte[] name = new byte[TicketKey.BYTES];
+        ticket.get(name);
+        return HexFormat.of().formatHex(name);
     }
 
     private static ByteBuffer vector8(ByteBuffer from) {

@@ -12,24 +12,26 @@ public enum TlsEngine {
     /** The JDK's own. */
     JSSE,
 
-    /** Native, and cheaper per handshake. Needs io.netty:netty-handler and io.netty:netty-tcnative-boringssl-static. */
+    /** Native, and cheaper per handshake. Needs greenlock-spring-boot-starter-boringssl. */
     BORINGSSL;
 
-    /** The engines of one port. */
-    public SslEngineFactory create(SslEngineFactory.Settings settings, Clock clock) throws GeneralSecurityException {
+    /** The engines of one port. The JDK's cannot share their sessions. */
+    public SslEngineFactory create(SslEngineFactory.Settings settings, Clock clock, @Nullable SessionSharing sharing)
+            throws GeneralSecurityException {
         if (this == JSSE) {
             return new JsseEngineFactory(settings, clock);
         }
         require("io.netty.handler.ssl.OpenSsl", "io.netty:netty-handler");
         require("io.netty.internal.tcnative.SSL", "io.netty:netty-tcnative-boringssl-static");
-        return BoringSslEngineFactory.of(settings, clock);
+        return BoringSslEngineFactory.of(settings, clock, sharing);
     }
 
     private static void require(String className, String dependency) {
         if (!ClassUtils.isPresent(className, TlsEngine.class.getClassLoader())) {
             throw unusable(
                     dependency + " is not on the class path.",
-                    "Add the dependencies io.netty:netty-handler and io.netty:netty-tcnative-boringssl-static",
+                    "Add the dependency dev.greenlock:greenlock-spring-boot-starter-boringssl, which brings"
+                            + " io.netty:netty-handler and io.netty:netty-tcnative-boringssl-static",
                     null);
         }
     }

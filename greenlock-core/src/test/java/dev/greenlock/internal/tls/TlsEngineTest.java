@@ -29,7 +29,7 @@ class TlsEngineTest {
     void withoutAJarOrThePlatformsLibraryTheDependencyIsNamed(String missing, String reason) {
         assertThatThrownBy(() -> create("BORINGSSL", missing))
                 .hasMessageStartingWith("greenlock.tls.engine is boringssl, but " + reason)
-                .hasMessageContainingAll("io.netty:netty-tcnative-boringssl-static", "greenlock.tls.engine=jsse")
+                .hasMessageContainingAll("greenlock-spring-boot-starter-boringssl", "greenlock.tls.engine=jsse")
                 .extracting(failure -> failure.getClass().getSimpleName())
                 .isEqualTo("SettingException");
     }
@@ -71,7 +71,7 @@ class TlsEngineTest {
                     List.of(),
                     Duration.ofHours(1),
                     -1);
-            SslEngineFactory engines = TlsEngine.valueOf(engine).create(settings, Clock.systemUTC());
+            SslEngineFactory engines = TlsEngine.valueOf(engine).create(settings, Clock.systemUTC(), null);
             engines.close();
             return engines.getClass().getSimpleName();
         }

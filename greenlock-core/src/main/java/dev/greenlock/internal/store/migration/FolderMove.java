@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 public final class FolderMove {
 
     private static final Log log = LogFactory.getLog(FolderMove.class);
-    private static final List<String> LEFT_BEHIND = List.of("meta/", "challenges/", DamagedRecords.FOLDER);
+    private static final List<String> LEFT_BEHIND = List.of("meta/", "challenges/", "tickets/", DamagedRecords.FOLDER);
     private static final String PROGRESS = "meta/moved/";
     private static final int PAGE = 500;
 

@@ -18,7 +18,10 @@ public class TlsProperties {
     /** Longest time for which a TLS session can be resumed, up to 7 days. 0 turns resumption off. */
     private Duration sessionTimeout = Duration.ofHours(24);
 
-    /** TLS implementation. boringssl needs io.netty:netty-handler and io.netty:netty-tcnative-boringssl-static. */
+    /** Whether a session resumes on every instance that shares the store, which then holds the ticket keys. Only on boringssl. */
+    private boolean shareSessions = true;
+
+    /** TLS implementation. boringssl needs greenlock-spring-boot-starter-boringssl. */
     private TlsEngine engine = TlsEngine.JSSE;
 
     public @Nullable String getDefaultName() {
@@ -43,6 +46,14 @@ public class TlsProperties {
 
     public void setSessionTimeout(Duration sessionTimeout) {
         this.sessionTimeout = sessionTimeout;
+    }
+
+    public boolean isShareSessions() {
+        return shareSessions;
+    }
+
+    public void setShareSessions(boolean shareSessions) {
+        this.shareSessions = shareSessions;
     }
 
     public TlsEngine getEngine() {

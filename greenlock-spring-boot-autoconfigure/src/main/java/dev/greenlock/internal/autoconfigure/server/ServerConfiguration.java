@@ -14,6 +14,7 @@ import dev.greenlock.internal.lifecycle.StartupStep;
 import dev.greenlock.internal.lifecycle.handshake.ServerCertificates;
 import dev.greenlock.internal.server.ServerAdapter;
 import dev.greenlock.internal.server.TlsContexts;
+import dev.greenlock.internal.store.Stores;
 import dev.greenlock.internal.support.GreenlockClock;
 import dev.greenlock.internal.support.SettingException;
 import dev.greenlock.internal.tls.CertificateSelector;
@@ -21,6 +22,7 @@ import dev.greenlock.internal.tls.ParkedHandshakes;
 import dev.greenlock.internal.tls.TlsAlpnChallenges;
 import java.lang.reflect.Method;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
@@ -181,11 +183,14 @@ public class ServerConfiguration {
         @Bean
         TlsContexts greenlockTlsContexts(
                 ObjectProvider<CertificateSelector> selector,
+                ObjectProvider<Stores> stores,
                 ServingCheck check,
                 TlsProperties tls,
                 GreenlockClock clock) {
             return new TlsContexts(
                     selector::getObject,
+                    () -> Optional.ofNullable(tls.isShareSessions() ? stores.getIfAvailable() : null)
+                            .map(Stores::main),
                     check::checkTls,
                     tls.getEngine(),
                     within("tls.handshake-timeout", tls.getHandshakeTimeout(), false, Duration.ofHours(1), "1h"),

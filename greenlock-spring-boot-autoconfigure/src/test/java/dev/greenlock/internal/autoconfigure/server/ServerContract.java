@@ -40,6 +40,20 @@ abstract class ServerContract {
     }
 
     @Nested
+    class SharedSessions extends SharedSessionsContract {
+        SharedSessions() {
+            super(underTest);
+        }
+    }
+
+    @Nested
+    class PostQuantum extends PostQuantumContract {
+        PostQuantum() {
+            super(underTest);
+        }
+    }
+
+    @Nested
     class SslSettings extends SslSettingsContract {
         SslSettings() {
             super(underTest);

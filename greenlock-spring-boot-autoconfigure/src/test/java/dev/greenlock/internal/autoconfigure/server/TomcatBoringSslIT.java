@@ -10,6 +10,7 @@ import static org.springframework.test.util.ReflectionTestUtils.getField;
 import static org.springframework.test.util.ReflectionTestUtils.invokeMethod;
 
 import dev.greenlock.KeyType;
+import dev.greenlock.internal.server.TlsContext;
 import dev.greenlock.testing.Hellos;
 import dev.greenlock.testing.TlsClient;
 import io.netty.util.ReferenceCounted;
@@ -139,7 +140,8 @@ class TomcatBoringSslIT {
     }
 
     private static ReferenceCounted nativeContext(ServerApp app) {
-        return (ReferenceCounted) getField(getField(getField(endpoint(app), "tls"), "engines"), "context");
+        TlsContext tls = invokeMethod(endpoint(app), "tls");
+        return (ReferenceCounted) getField(tls.engines(), "context");
     }
 
     /** By reflection, since the web server's class differs between the Boots. */
