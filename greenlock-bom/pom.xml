@@ -52,6 +52,11 @@
         <artifactId>greenlock-spring-boot-starter-webflux</artifactId>
         <version>${project.version}</version>
       </dependency>
+      <dependency>
+        <groupId>dev.greenlock</groupId>
+        <artifactId>greenlock-spring-boot-starter-boringssl</artifactId>
+        <version>${project.version}</version>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 
