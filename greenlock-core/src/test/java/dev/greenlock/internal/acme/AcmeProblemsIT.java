@@ -143,7 +143,8 @@ class AcmeProblemsIT extends WithLocalCa {
         "HTTP_01, caa, CAA record",
         "HTTP_01, tls, redirects",
         "TLS_ALPN_01, connection, greenlock.challenges=http-01",
-        "TLS_ALPN_01, tls, let no proxy end TLS"
+        "TLS_ALPN_01, tls, must pass TLS through",
+        "TLS_ALPN_01, malformed, and see what the CA says"
     })
     void failedValidationNamesEveryFailedNameAndTheRemedy(ChallengeType type, String problem, String remedy) {
         ca.faults().failValidation("a.test", null, problem).failValidation("c.test", null, problem);

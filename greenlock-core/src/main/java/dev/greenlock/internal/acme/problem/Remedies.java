@@ -1,6 +1,7 @@
 package dev.greenlock.internal.acme.problem;
 
 import dev.greenlock.ChallengeType;
+import java.util.Set;
 
 /**
  * What to do about each type of problem.
@@ -18,7 +19,10 @@ public record Remedies(String property) {
         if (type.equals("tls") && challenge == ChallengeType.HTTP_01) {
             return "Something redirects /.well-known/acme-challenge/ to HTTPS: pass it to this application on port 80.";
         }
-        boolean reached = !type.equals("connection");
+        boolean reached = Set.of("unauthorized", "incorrectResponse", "tls").contains(type);
+        if (!reached && !type.equals("connection") && challenge != ChallengeType.DNS_01) {
+            return "Check that the name's A and AAAA records point here, and see what the CA says.";
+        }
         return switch (challenge) {
             case HTTP_01 ->
                 reached
@@ -27,8 +31,7 @@ public record Remedies(String property) {
                         : "Open port 80, or set greenlock.challenges=tls-alpn-01.";
             case TLS_ALPN_01 ->
                 reached
-                        ? "Another server answered: point the name's A and AAAA records here, and let no proxy end TLS"
-                                + " on port 443."
+                        ? "Another server answered: point the name's A and AAAA records here. A load balancer must pass TLS through on port 443, not terminate it."
                         : "Open port 443, or set greenlock.challenges=http-01.";
             case DNS_01 ->
                 "Check that greenlock.dns.provider writes to the zone's public name servers, or raise"
