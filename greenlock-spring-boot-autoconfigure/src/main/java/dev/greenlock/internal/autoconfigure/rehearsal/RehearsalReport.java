@@ -2,8 +2,10 @@ package dev.greenlock.internal.autoconfigure.rehearsal;
 
 import java.io.PrintStream;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 
 /** Prints each step as it goes, and all of them at the end. Not through the log, which may be JSON, a file, or off. */
 final class RehearsalReport {
@@ -20,7 +22,7 @@ final class RehearsalReport {
     private final Redactor redactor;
     private final PrintStream out;
     private final List<String> facts = new ArrayList<>();
-    private final List<String> steps = new ArrayList<>();
+    private final Set<String> steps = new LinkedHashSet<>();
     private boolean failed;
 
     RehearsalReport(Redactor redactor, PrintStream out) {
@@ -44,8 +46,10 @@ final class RehearsalReport {
                 result,
                 step,
                 result == Result.OK || result == Result.SKIPPED ? redactor.fact(message) : redactor.message(message));
-        steps.add(line);
-        out.println(PROGRESS + line);
+        // Two checks can fail on one look-up.
+        if (steps.add(line)) {
+            out.println(PROGRESS + line);
+        }
     }
 
     boolean passed() {

@@ -37,6 +37,7 @@ abstract class RehearsalContract extends ServerContractPart {
             assertThat(outcome.report())
                     .contains(
                             "WebServer, HTTPS on port " + builder.httpsPort() + ", HTTP on port " + builder.httpPort());
+            assertThat(outcome.report().lines()).doesNotHaveDuplicates();
             assertThat(ca.validations()).extracting(Validation::type).containsExactly("http-01", "tls-alpn-01");
         }
     }
