@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 /** One certificate authority. */
 public abstract class CaProperties {
 
-    /** PEM certificates that a private CA's own HTTPS is checked against, in place of the JVM's trust store. */
+    /** PEM root certificates for a private CA's HTTPS server, used instead of the JVM's trust store. */
     private @Nullable String trustCertificate;
 
     /** Common name of the root to prefer, where the CA offers several chains. */
@@ -56,10 +56,10 @@ public abstract class CaProperties {
     /** External account binding, which some CAs require. */
     public static class Eab {
 
-        /** Key identifier from the CA, for external account binding. */
+        /** Key ID from the CA, for external account binding (EAB). */
         private @Nullable String keyId;
 
-        /** HMAC key from the CA, in base64url, for external account binding. */
+        /** HMAC key from the CA, in base64url, for external account binding (EAB). */
         private @Nullable String hmacKey;
 
         public @Nullable String getKeyId() {

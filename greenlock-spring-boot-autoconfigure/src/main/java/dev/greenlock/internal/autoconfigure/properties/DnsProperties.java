@@ -14,15 +14,15 @@ public class DnsProperties {
     private @Nullable String provider;
 
     /**
-     * DNS servers, as host:port, that get every look-up, the check that a dns-01 record has spread too. By default the
-     * system's resolvers are asked, and each zone's own name servers.
+     * DNS servers, as host:port, for all lookups, including the dns-01 propagation check. By default, the system's
+     * resolvers and each zone's authoritative servers.
      */
     private List<String> resolvers = new ArrayList<>();
 
     /** How long to wait for the name servers to show a dns-01 record. */
     private Duration propagationTimeout = Duration.ofMinutes(3);
 
-    /** How long to wait on once they show it, for an anycast network whose far servers lag. */
+    /** Extra wait after the name servers show a dns-01 record, for an anycast network whose distant servers lag. */
     private Duration propagationDelay = Duration.ZERO;
 
     public @Nullable String getProvider() {

@@ -20,10 +20,16 @@ public class GreenlockProperties {
     /** More certificates, each with its own names and settings, or from PEM files that someone else renews. */
     private List<SiteProperties> sites = new ArrayList<>();
 
-    /** A manager.json or config.json in the format of Node's Greenlock, whose sites are served. It is watched. */
+    /**
+     * A manager.json or config.json in the format of Node's Greenlock, whose sites are served. It is reloaded when it
+     * changes.
+     */
     private @Nullable String sitesFile;
 
-    /** Folder of certbot, Caddy, lego, acme.sh or Greenlock, or Traefik's acme.json, to take over. It is only read. */
+    /**
+     * Folder of certbot, Caddy, lego, acme.sh or Node's Greenlock, or Traefik's acme.json, to import. It is never
+     * changed.
+     */
     private @Nullable String importFrom;
 
     /** Contact address for the account at the CA. */
@@ -32,7 +38,7 @@ public class GreenlockProperties {
     /** Either true, or the URL of the CA's terms that you agree to. Nothing is ordered without it. */
     private @Nullable String agreeToTerms;
 
-    /** Challenge types in order of preference. Wildcards take dns-01. */
+    /** Challenge types in order of preference. Wildcards always use dns-01. */
     private List<ChallengeType> challenges = new ArrayList<>(List.of(ChallengeType.HTTP_01, ChallengeType.TLS_ALPN_01));
 
     /** Type of the certificates' keys. */
@@ -40,7 +46,10 @@ public class GreenlockProperties {
 
     private final Preflight preflight = new Preflight();
 
-    /** Whether a certificate may leave out the names that cannot be validated. If not, it is all or nothing. */
+    /**
+     * Whether a certificate may leave out the names that cannot be validated. If false, the order fails when any name
+     * does.
+     */
     private boolean partialCertificates = true;
 
     public boolean isPartialCertificates() {
@@ -130,7 +139,10 @@ public class GreenlockProperties {
     /** The checks before a site's first order. */
     public static class Preflight {
 
-        /** Whether DNS and CAA are checked before a first order. On unless the CA is the local one. */
+        /**
+         * Whether address and CAA records are checked before a first order. True by default, unless the CA is the local
+         * one.
+         */
         private @Nullable Boolean enabled;
 
         public @Nullable Boolean getEnabled() {

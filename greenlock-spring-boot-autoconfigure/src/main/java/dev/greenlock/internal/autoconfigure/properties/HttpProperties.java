@@ -16,7 +16,10 @@ public class HttpProperties {
     /** Whether the plain port redirects to HTTPS. If not, its requests reach the application unencrypted. */
     private boolean redirect = true;
 
-    /** Port that redirects point to. Unset: 443 for a request whose Host has no port, and server.port for any other. */
+    /**
+     * Port that redirects point to. By default, 443 for a request whose Host has no port, and server.port for any
+     * other.
+     */
     private @Nullable Integer redirectPort;
 
     /** Folder that another web server serves on port 80. http-01 answers are written below it. */

@@ -11,7 +11,7 @@ public class OnDemandProperties {
     /** How long a first visitor's handshake waits for its certificate. The order goes on after that. */
     private Duration wait = Duration.ofSeconds(30);
 
-    /** How many handshakes may wait at once. Each counts toward server.tomcat.max-connections. */
+    /** How many handshakes may wait at once. Each counts toward the server's connection limit. */
     private int maxWaiting = 2000;
 
     /** How long the DomainApprover may take before it counts as failed. */
@@ -35,7 +35,10 @@ public class OnDemandProperties {
     /** Zone that greenlock.dns.provider writes to, to which customers can delegate _acme-challenge before they move. */
     private @Nullable String delegationZone;
 
-    /** How long a tenant's names point elsewhere, once its renewal is due, before it counts as gone. At most an eighth of the lifetime. */
+    /**
+     * How long a tenant's names must point elsewhere, once its renewal is due, before it counts as gone. At most an
+     * eighth of the certificate's lifetime.
+     */
     private Duration leaveAfter = Duration.ofDays(7);
 
     public Duration getLeaveAfter() {

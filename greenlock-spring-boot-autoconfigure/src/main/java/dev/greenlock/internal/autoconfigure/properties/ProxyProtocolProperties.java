@@ -8,7 +8,10 @@ import org.springframework.boot.context.properties.ConfigurationProperties;
 @ConfigurationProperties("greenlock.proxy-protocol")
 public class ProxyProtocolProperties {
 
-    /** Addresses or ranges, such as 10.0.0.0/8, of the load balancers whose PROXY header is believed. Empty: off. */
+    /**
+     * Addresses or ranges, such as 10.0.0.0/8, of the load balancers whose PROXY protocol header is trusted. Empty
+     * turns the protocol off.
+     */
     private List<String> trusted = new ArrayList<>();
 
     public List<String> getTrusted() {

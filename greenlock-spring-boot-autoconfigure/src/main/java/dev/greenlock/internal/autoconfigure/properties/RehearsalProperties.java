@@ -15,7 +15,7 @@ public class RehearsalProperties {
     /** The test CA: letsencrypt-staging, or the URL of an ACME directory. A production CA is refused. */
     private String server = "letsencrypt-staging";
 
-    /** PEM certificates that the test CA's own HTTPS is checked against, in place of the JVM's trust store. */
+    /** PEM root certificates for the test CA's HTTPS server, used instead of the JVM's trust store. */
     private @Nullable String trustCertificate;
 
     /** True, or the URL of the test CA's terms. Not needed where Let's Encrypt's are agreed to already. */

@@ -8,7 +8,10 @@ import org.springframework.boot.context.properties.ConfigurationProperties;
 @ConfigurationProperties("greenlock.renewal")
 public class RenewalProperties {
 
-    /** How often to look for other instances' changes and for renewals. One that falls due sooner is not held up. */
+    /**
+     * How often to check for other instances' changes and for renewals. A renewal that is due sooner does not wait for
+     * it.
+     */
     private Duration checkInterval = Duration.ofMinutes(10);
 
     /** Do not renew while more than this is left, unless the CA asks for it. */

@@ -30,7 +30,7 @@ public class SiteProperties {
     /** The CA's profile, in place of greenlock.acme.profile. */
     private @Nullable String profile;
 
-    /** Name of the store that keeps the certificate. */
+    /** Name of the CertificateStore bean that keeps the certificate, in place of the main store. */
     private @Nullable String store;
 
     /** PEM or DER chain that someone else renews, in place of domains: a path, the text, or base64: and its Base64. */

@@ -25,7 +25,7 @@ public class StoreProperties {
      */
     private @Nullable String encryptionKey;
 
-    /** Second key that records may be under, while the encryption key is being changed. */
+    /** Second key that can decrypt records, while the encryption key is being changed. */
     private @Nullable String previousEncryptionKey;
 
     private final Jdbc jdbc = new Jdbc();

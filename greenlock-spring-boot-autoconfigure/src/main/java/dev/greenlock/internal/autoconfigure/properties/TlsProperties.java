@@ -9,7 +9,10 @@ import org.springframework.boot.context.properties.ConfigurationProperties;
 @ConfigurationProperties("greenlock.tls")
 public class TlsProperties {
 
-    /** Name whose certificate is served to clients that send no SNI. Unset: the first IP address of any site, else the first site. */
+    /**
+     * Name whose certificate is served to clients that send no SNI. By default, the first IP address of any site, or
+     * else the first site.
+     */
     private @Nullable String defaultName;
 
     /** How long a client has for its whole handshake, not counting the wait for a first certificate. */
