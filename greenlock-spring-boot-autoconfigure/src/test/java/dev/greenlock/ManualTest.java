@@ -5,10 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
@@ -23,7 +26,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.springframework.beans.factory.config.YamlPropertiesFactoryBean;
 import org.springframework.core.io.ByteArrayResource;
 
-/** The manual's Java compiles, its properties exist and its links resolve. */
+/** The manual's Java compiles, what it names exists, its tables are complete and its links resolve. */
 class ManualTest {
 
     private static final Path ROOT = Path.of("..").toAbsolutePath().normalize();
@@ -154,6 +157,53 @@ class ManualTest {
                         .replaceAll("[^\\w -]", "")
                         .replace(' ', '-'))
                 .collect(Collectors.toSet());
+    }
+
+    @Test
+    void theTablesListEveryMethodEventStateAndAlert() {
+        assertThat(firstColumn("api.md", "Method"))
+                .hasSameElementsAs(Stream.of(Greenlock.class.getDeclaredMethods())
+                        .map(Method::getName)
+                        .toList());
+        assertThat(firstColumn("api.md", "`GreenlockEvent.`"))
+                .hasSameElementsAs(Stream.of(GreenlockEvent.class.getDeclaredClasses())
+                        .filter(type -> !type.isInterface() && !Modifier.isAbstract(type.getModifiers()))
+                        .map(Class::getSimpleName)
+                        .toList());
+        assertThat(firstColumn("on-demand.md", "State"))
+                .hasSameElementsAs(
+                        Stream.of(DomainStatus.State.values()).map(Enum::name).toList());
+        assertThat(firstColumn("monitoring.md", "Alert"))
+                .hasSameElementsAs(find(ROOT.resolve("docs/alerts.yml"), "alert: (\\w+)"));
+    }
+
+    /** The names in code spans, without any class before them or arguments after them. */
+    private static List<String> firstColumn(String page, String heading) {
+        return find(ROOT.resolve("docs/" + page), "(?m)^\\| " + Pattern.quote(heading) + " \\|.*\n((?:\\|.*\n)+)")
+                .stream()
+                .flatMap(String::lines)
+                .flatMap(row -> Pattern.compile("`(?:\\w+\\.)?(\\w+)[^`]*`")
+                        .matcher(row.split("\\|", 3)[1])
+                        .results())
+                .map(name -> name.group(1))
+                .toList();
+    }
+
+    @Test
+    void everyClassThatContributorsAreToldOfExists() throws IOException {
+        Set<String> words = new HashSet<>();
+        try (Stream<Path> files = Files.find(
+                ROOT, Integer.MAX_VALUE, (file, unused) -> file.toString().endsWith(".java"))) {
+            files.forEach(file -> words.addAll(find(file, "\\b([A-Z]\\w+)")));
+        }
+
+        for (String page : List.of("CONTRIBUTING.md", "docs/architecture.md")) {
+            assertThat(find(ROOT.resolve(page), "`@?([A-Z][a-z]\\w+)[.`]"))
+                    .isNotEmpty()
+                    .filteredOn(name -> !words.contains(name))
+                    .as(page)
+                    .isEmpty();
+        }
     }
 
     @Test

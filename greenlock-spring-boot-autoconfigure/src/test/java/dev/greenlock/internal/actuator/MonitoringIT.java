@@ -105,6 +105,33 @@ class MonitoringIT {
     }
 
     @Test
+    void bootsSslHealthSeesAConfiguredSitesCertificateAndNoTenants() throws Exception {
+        // Boot goes by the system's clock, by which these certificates have expired.
+        site.clock.moveTo(Instant.now().minus(Duration.ofDays(100)));
+        site.start("greenlock.domains=shop.test", "management.health.ssl.enabled=true");
+        Greenlock greenlock = site.app.greenlock();
+        CertifiedKey shop = join(greenlock.get("shop.test")).orElseThrow();
+        CertifiedKey tenant = join(greenlock.get("tenant.test")).orElseThrow();
+
+        soon().until(() -> "OUT_OF_SERVICE".equals(at(site.get("health/ssl"), "status")));
+        assertThat(site.get("health/ssl").body())
+                .contains(shop.chain().get(0).getSerialNumber().toString(16))
+                .doesNotContain(tenant.chain().get(0).getSerialNumber().toString(16));
+    }
+
+    @Test
+    void theManualListsExactlyTheMetersThatThereAre() throws Exception {
+        site.start("greenlock.domains=shop.test");
+        soon().until(() -> site.metric(EXPIRY + SHOP) != null);
+
+        assertThat(MonitoredApp.matches(
+                        "(?m)^(greenlock_\\w++)(?<!_sum|_max)",
+                        site.get("prometheus").body()))
+                .containsExactlyInAnyOrderElementsOf(
+                        MonitoredApp.matches("`(greenlock_\\w+)`", Files.readString(Path.of("../docs/monitoring.md"))));
+    }
+
+    @Test
     void aSiteWhoseFirstOrderFailsIsDownButLiveAndReadyAndItsGaugesFollowTheSitesFile() throws Exception {
         Path file = Files.writeString(folder.resolve("config.json"), sites("shop.test"));
         site.ca.faults().failValidation("shop.test", null);
