@@ -55,7 +55,7 @@ class TroubleshootingTest {
         requireNone(
                 undocumented(quotations, source),
                 "Add these rows to a table in docs/troubleshooting.md. Cut each message to a phrase of at least "
-                        + LEAST_LETTERS + " letters that tells it from the others:");
+                        + LEAST_LETTERS + " letters, from its start, that tells it from the others:");
     }
 
     @Test
@@ -65,7 +65,7 @@ class TroubleshootingTest {
                     static final String PROPERTY = "greenlock.colour";
                     void run(String name, boolean old) {
                         log.warn(PROPERTY + " is " + name + ", which is " + (old ? "withdrawn." : "unknown."));
-                        log.error(name + ": the paint has run out.");
+                        log.error(name + ": the paint has run out. Try again later.");
                         log.warn(name + ": " + cause());
                         log.info("The paint is drying.");
                         throw new Sample("The brush is " + "missing.", "Buy one.");
@@ -75,7 +75,7 @@ class TroubleshootingTest {
         List<String> quoted = quotations("""
                 | Message | Remedy |
                 |---|---|
-                | `greenlock.colour is …, which is unknown`, `the paint is too thin` | Set `no.message`. |
+                | `greenlock.colour is …, which is unknown`, `the paint is too thin`, `Try again later` | Set `no.message`. |
                 | `which is … greenlock.colour`, `is` | |
 
                 | Alert | Remedy |
@@ -86,7 +86,7 @@ class TroubleshootingTest {
         assertThat(invented(quoted, sample)).containsExactly("the paint is too thin", "which is … greenlock.colour");
         assertThat(undocumented(quoted, sample))
                 .containsExactly(
-                        "| `…: the paint has run out.` | (the cause and the remedy) |  from Sample.java:5",
+                        "| `…: the paint has run out. Try again later.` | (the cause and the remedy) |  from Sample.java:5",
                         "| `The brush is missing. Buy one.` | (the cause and the remedy) |  from Sample.java:8");
     }
 
@@ -118,7 +118,7 @@ class TroubleshootingTest {
                     .filter(TroubleshootingTest::saysEnough)
                     .toList();
             if (!wordings.isEmpty()
-                    && wordings.stream().noneMatch(text -> telling.stream().anyMatch(each -> quotes(each, text)))) {
+                    && wordings.stream().noneMatch(text -> telling.stream().anyMatch(each -> identifies(each, text)))) {
                 rows.add("| `" + wordings.get(0) + "` | (the cause and the remedy) |  from " + message.place());
             }
         }
@@ -127,6 +127,16 @@ class TroubleshootingTest {
 
     private static boolean saysEnough(String text) {
         return text.chars().filter(Character::isLetter).count() >= LEAST_LETTERS;
+    }
+
+    /** It must begin in the first sentence that says enough, since unrelated messages end alike. */
+    private static boolean identifies(String quotation, String text) {
+        int end = text.indexOf(". ");
+        while (end >= 0 && !saysEnough(text.substring(0, end))) {
+            end = text.indexOf(". ", end + 1);
+        }
+        String start = quotation.replaceFirst("^" + GAP, "").split(GAP, -1)[0].strip();
+        return quotes(quotation, text) && (end < 0 || text.indexOf(start) < end);
     }
 
     /** Whether the text has the quotation's pieces, in their order. */
