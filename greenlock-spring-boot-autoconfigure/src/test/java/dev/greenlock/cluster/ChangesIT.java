@@ -42,7 +42,7 @@ class ChangesIT extends SharedStoreFlow {
         get(writer, "shop-unvisited.test");
         assertThat(get(reader, "shop.test")).isEqualTo(get(writer, "shop.test"));
         // Loading a site starts a look at it, which would find a test's change without being told.
-        soon().until(() -> readerStore.calls().stream().anyMatch(call -> call.matches("write .*/due/.*_shop.test")));
+        soon().until(() -> readerStore.calls().stream().anyMatch(call -> call.matches("read .*/due/.*_shop.test")));
     }
 
     @Test

@@ -102,6 +102,12 @@ public final class AcmeClient implements AutoCloseable {
                 connection, AcmeSession.DEFAULT_PATIENCE, RequestPriority.ofOrder(clock.instant(), null));
     }
 
+    /** By the directory as it was read within the last day. Does no I/O. */
+    public boolean isKnownToGiveNoAdvice() {
+        CaDirectory known = connection.knownDirectory(Duration.ofDays(1));
+        return known != null && !known.hasRenewalInfo();
+    }
+
     /** Null if the CA gives no such advice. */
     public @Nullable RenewalWindow renewalWindow(X509Certificate certificate) {
         return RenewalInfo.ask(connection, certificate, clock);

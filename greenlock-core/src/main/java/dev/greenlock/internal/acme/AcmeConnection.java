@@ -81,6 +81,12 @@ final class AcmeConnection implements AutoCloseable {
         return directory.get(maxAge, () -> get(AcmeStep.DIRECTORY, priority, ca.directory(), Listing::of));
     }
 
+    @Nullable
+    CaDirectory knownDirectory(Duration maxAge) {
+        Listing known = directory.newerThan(maxAge);
+        return known == null ? null : known.summary();
+    }
+
     void keepWarm() {
         keepAlive.start();
     }

@@ -68,7 +68,8 @@ final class DirectoryCache {
         listing = null;
     }
 
-    private @Nullable Listing newerThan(Duration maxAge) {
+    @Nullable
+    Listing newerThan(Duration maxAge) {
         Listing known = listing;
         if (known == null) {
             return null;

@@ -43,6 +43,7 @@ import dev.greenlock.internal.lifecycle.order.OrderRepository;
 import dev.greenlock.internal.lifecycle.order.PartialIssuer;
 import dev.greenlock.internal.lifecycle.order.Preflight;
 import dev.greenlock.internal.lifecycle.order.RetryTracker;
+import dev.greenlock.internal.lifecycle.renewal.AdviceScheduler;
 import dev.greenlock.internal.lifecycle.renewal.ClusterSync;
 import dev.greenlock.internal.lifecycle.renewal.Housekeeping;
 import dev.greenlock.internal.lifecycle.renewal.RenewalApproval;
@@ -50,6 +51,7 @@ import dev.greenlock.internal.lifecycle.renewal.RenewalPlanner;
 import dev.greenlock.internal.lifecycle.renewal.RenewalQueue;
 import dev.greenlock.internal.lifecycle.renewal.RenewalScheduler;
 import dev.greenlock.internal.lifecycle.renewal.RenewalService;
+import dev.greenlock.internal.lifecycle.renewal.RenewalStatus;
 import dev.greenlock.internal.lifecycle.renewal.SiteCleanup;
 import dev.greenlock.internal.lifecycle.renewal.StoreRecovery;
 import dev.greenlock.internal.lifecycle.runtime.Batches;
@@ -136,7 +138,7 @@ public final class CertificateManager implements AutoCloseable {
         // What is kept about a site is filed under the configured CA, whichever CA issued its certificate.
         String folder = StoreKeys.folder(primary.directory()) + "/";
         var changes = new ChangeFeed(records, folder, reporter);
-        var ariCache = new AriCache(records, folder, authorities, workers, clock);
+        var ariCache = new AriCache(records, folder, authorities, clock);
         LifecycleSettings.OnDemand onDemand = settings.onDemand();
         LifecycleSettings.Domains domains = settings.domains();
 
@@ -189,21 +191,9 @@ public final class CertificateManager implements AutoCloseable {
         var cleanup = new SiteCleanup(
                 certificates, cache, expiries, policy, retries, orders, states, ariCache, authorities, queue, clock);
         sites.onRemoved(cleanup::dropFromMemory);
+        var status = new RenewalStatus(states, finder, expiries, domains.leaveAfter(), clock);
         var planner = new RenewalPlanner(
-                queue,
-                policy,
-                ariCache,
-                retries,
-                orders,
-                states,
-                certificates,
-                finder,
-                cache,
-                expiries,
-                cleanup,
-                domains.leaveAfter(),
-                workers,
-                clock);
+                queue, policy, ariCache, retries, orders, status, certificates, cache, cleanup, workers, clock);
         var approval = new RenewalApproval(approvals, finder, workers);
         var renewals = new RenewalService(
                 certificates, cache, policy, approval, coordinator, orders, retries, planner, workers, clock);
@@ -254,6 +244,8 @@ public final class CertificateManager implements AutoCloseable {
                 onboarding::announce,
                 workers,
                 clock);
+        var advice = new AdviceScheduler(
+                records, folder, queue, finder, certificates, policy, ariCache, renewals, workers, clock);
         scheduler = new RenewalScheduler(
                 queue,
                 sites,
@@ -264,6 +256,7 @@ public final class CertificateManager implements AutoCloseable {
                 cleanup,
                 cluster,
                 housekeeping,
+                advice,
                 workers,
                 reporter,
                 clock);

@@ -6,7 +6,6 @@ import dev.greenlock.internal.acme.RenewalWindow;
 import dev.greenlock.internal.lifecycle.model.OrderDeferredException;
 import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.lifecycle.model.Times;
-import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
 import dev.greenlock.internal.store.record.Fields;
 import dev.greenlock.internal.store.record.Records;
 import dev.greenlock.internal.store.record.StoreKeys;
@@ -16,13 +15,10 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
@@ -33,9 +29,8 @@ public final class AriCache {
     private static final Log log = LogFactory.getLog(AriCache.class);
     private static final Duration AFTER_FAILURE = Duration.ofHours(1);
     private static final Duration LONGEST = Duration.ofHours(25);
-    private static final Duration PATIENCE = Duration.ofSeconds(2);
 
-    /** @param askAt {@link Instant#MAX} if there is no one to ask */
+    /** @param askAt {@link Instant#MAX} if there is no one to ask, and {@link Instant#MIN} if no one has been asked */
     public record Advice(
             @Nullable RenewalWindow window,
             Instant askAt,
@@ -67,17 +62,12 @@ public final class AriCache {
     private final String folder;
     private final Records records;
     private final List<CertificateAuthority> authorities;
-    private final WorkerPools workers;
     private final Clock clock;
-    private final Map<String, CompletableFuture<Advice>> asking = new ConcurrentHashMap<>();
     private final Set<URI> warnedAbout = ConcurrentHashMap.newKeySet();
-    private final AtomicInteger overdue = new AtomicInteger();
 
-    public AriCache(
-            Records records, String folder, List<CertificateAuthority> authorities, WorkerPools workers, Clock clock) {
+    public AriCache(Records records, String folder, List<CertificateAuthority> authorities, Clock clock) {
         this.records = records;
         this.authorities = authorities;
-        this.workers = workers;
         this.clock = clock;
         this.folder = folder + "advice/";
     }
@@ -85,7 +75,8 @@ public final class AriCache {
     /** The last advice on this certificate, from the store. */
     public Advice cached(StoredCertificate certificate) {
         Instant now = clock.instant();
-        if (issuerOf(certificate).isEmpty()
+        CertificateAuthority issuer = issuerOf(certificate).orElse(null);
+        if (issuer == null
                 || certificate.revoked()
                 || now.isAfter(certificate.info().notAfter())) {
             return Advice.NONE;
@@ -95,53 +86,33 @@ public final class AriCache {
             if (!fields.get("serial").equals(certificate.serial())) {
                 return unknown;
             }
-            Advice advice = Advice.parse(fields);
+            Advice kept = Advice.parse(fields);
             Instant asked = Objects.requireNonNullElse(
-                    fields.findInstant("asked"), advice.askAt().minus(LONGEST));
-            return Times.isAhead(asked, now) ? new Advice(advice.window(), Instant.MIN, null) : advice;
+                    fields.findInstant("asked"), kept.askAt().minus(LONGEST));
+            return Times.isAhead(asked, now) ? new Advice(kept.window(), Instant.MIN, null) : kept;
         });
-        return stored == null ? unknown : stored.value();
+        Advice advice = stored == null ? unknown : stored.value();
+        return advice.equals(unknown) && issuer.client().isKnownToGiveNoAdvice() ? Advice.NONE : advice;
     }
 
-    /**
-     * Asks on threads of its own. If the CA fails or is slow, the last window stands; while it is slow, no one waits
-     * for it at all. Never fails. May complete on the timer's thread.
-     *
-     * @param onLateAnswer runs if a window arrives after the result has completed without it
-     */
-    public CompletableFuture<Advice> ask(StoredCertificate certificate, Advice last, Runnable onLateAnswer) {
-        CompletableFuture<Advice> answer = asking.computeIfAbsent(
-                certificate.serial(), serial -> workers.call(workers.advice, () -> refresh(certificate)));
-        answer.whenComplete((advice, error) -> asking.remove(certificate.serial(), answer));
-
-        Advice meanwhile =
-                new Advice(last.window(), Times.inAbout(AFTER_FAILURE, clock.instant()), last.failingSince());
-        CompletableFuture<Advice> result = answer.exceptionally(error -> meanwhile);
-        CompletableFuture<Boolean> deadline = workers.after(overdue.get() > 0 ? Duration.ZERO : PATIENCE);
-        deadline.thenRun(() -> {
-            overdue.incrementAndGet();
-            boolean late = result.complete(meanwhile);
-            answer.whenComplete((advice, error) -> {
-                overdue.decrementAndGet();
-                if (late && error == null && advice.window() != null) {
-                    workers.run(workers.checks, onLateAnswer);
-                }
-            });
-        });
-        result.thenRun(() -> deadline.cancel(false));
-        return result;
-    }
-
-    private Advice refresh(StoredCertificate certificate) {
+    /** Asks the CA if it is time, and waits for its pace and its answer. If it fails, the last window stands. */
+    public Advice refresh(StoredCertificate certificate) {
         Advice last = cached(certificate);
         if (last.askAt().isAfter(clock.instant())) {
             return last;
         }
         Advice advice = fetch(issuerOf(certificate).orElseThrow(), certificate, last);
-        if (!advice.equals(Advice.NONE)) {
-            records.put(key(certificate.subject()), advice.toFields(certificate.serial(), clock.instant()));
+        if (advice.equals(Advice.NONE)) {
+            // What it said before it ceased to give advice would stay due for ever.
+            forget(certificate.subject());
+        } else {
+            keep(certificate, advice);
         }
         return advice;
+    }
+
+    public void keep(StoredCertificate certificate, Advice advice) {
+        records.put(key(certificate.subject()), advice.toFields(certificate.serial(), clock.instant()));
     }
 
     private Advice fetch(CertificateAuthority issuer, StoredCertificate certificate, Advice last) {

@@ -1,49 +1,41 @@
 package dev.greenlock.internal.lifecycle.renewal;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
-
 import dev.greenlock.internal.lifecycle.ca.AriCache;
 import dev.greenlock.internal.lifecycle.certificate.CertificateCache;
 import dev.greenlock.internal.lifecycle.certificate.CertificateRepository;
-import dev.greenlock.internal.lifecycle.certificate.ExpiryMonitor;
 import dev.greenlock.internal.lifecycle.certificate.RenewalPolicy;
-import dev.greenlock.internal.lifecycle.certificate.SiteFinder;
 import dev.greenlock.internal.lifecycle.model.AttemptFailedException;
 import dev.greenlock.internal.lifecycle.model.Lifetime;
 import dev.greenlock.internal.lifecycle.model.ManagedSite;
-import dev.greenlock.internal.lifecycle.model.OrderFailure;
 import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.lifecycle.model.Times;
 import dev.greenlock.internal.lifecycle.order.OrderRepository;
 import dev.greenlock.internal.lifecycle.order.RetryTracker;
 import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
 import dev.greenlock.internal.lifecycle.status.SiteState;
-import dev.greenlock.internal.lifecycle.status.SiteStateRepository;
 import dev.greenlock.internal.store.record.StoreException;
-import dev.greenlock.internal.store.record.StoreKeys;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** Puts a site's next check into the queue, whatever came of the last. Its methods block on the store. */
 public final class RenewalPlanner {
+
+    private static final Duration SHORTEST_WAIT_FOR_ADVICE = Duration.ofMinutes(1);
+    private static final Duration LONGEST_WAIT_FOR_ADVICE = Duration.ofHours(1);
 
     private final RenewalQueue queue;
     private final RenewalPolicy policy;
     private final AriCache ariCache;
     private final RetryTracker retries;
     private final OrderRepository orders;
-    private final SiteStateRepository states;
+    private final RenewalStatus status;
     private final CertificateRepository certificates;
-    private final SiteFinder finder;
     private final CertificateCache cache;
-    private final ExpiryMonitor expiries;
     private final SiteCleanup cleanup;
-    private final Duration leaveAfter;
     private final WorkerPools workers;
     private final Clock clock;
 
@@ -53,13 +45,10 @@ public final class RenewalPlanner {
             AriCache ariCache,
             RetryTracker retries,
             OrderRepository orders,
-            SiteStateRepository states,
+            RenewalStatus status,
             CertificateRepository certificates,
-            SiteFinder finder,
             CertificateCache cache,
-            ExpiryMonitor expiries,
             SiteCleanup cleanup,
-            Duration leaveAfter,
             WorkerPools workers,
             Clock clock) {
         this.queue = queue;
@@ -67,30 +56,17 @@ public final class RenewalPlanner {
         this.ariCache = ariCache;
         this.retries = retries;
         this.orders = orders;
-        this.states = states;
+        this.status = status;
         this.certificates = certificates;
-        this.finder = finder;
         this.cache = cache;
-        this.expiries = expiries;
         this.cleanup = cleanup;
-        this.leaveAfter = leaveAfter;
         this.workers = workers;
         this.clock = clock;
     }
 
-    /** Completes with true, and nothing planned, if the certificate or a name that it lacks is due. One that is due waits for no advice. */
-    CompletableFuture<Boolean> planUnlessDue(ManagedSite site, StoredCertificate current) {
-        AriCache.Advice kept = ariCache.cached(current);
-        Instant now = clock.instant();
-        if (kept.askAt().isAfter(now)
-                || !policy.renewAt(site, current, kept.window()).isAfter(now)) {
-            return completedFuture(planUnlessDue(site, current, kept));
-        }
-        return ariCache.ask(current, kept, () -> queue.plan(site, clock.instant()))
-                .thenCompose(advice -> workers.call(workers.checks, () -> planUnlessDue(site, current, advice)));
-    }
-
-    private boolean planUnlessDue(ManagedSite site, StoredCertificate current, AriCache.Advice advice) {
+    /** True, and no check planned, if the certificate or a name that it lacks is due. Goes by the last advice. */
+    boolean planUnlessDue(ManagedSite site, StoredCertificate current) {
+        AriCache.Advice advice = ariCache.cached(current);
         Instant renewAt = policy.renewAt(site, current, advice.window());
         cache.renewAt(site.subject(), renewAt);
         if (!renewAt.isAfter(clock.instant())) {
@@ -103,32 +79,51 @@ public final class RenewalPlanner {
             certificates.update(site, current.serial(), stored -> stored.omitting(stillListed));
             certificates.refresh(site);
         }
-        SiteState state = states.update(
-                site,
-                current,
-                each -> isGone(each) ? each : each.withFailure(null).withPresence(SiteState.Presence.PRESENT));
+        SiteState state = status.upToDate(site, current);
+        Instant adviceCheck = planAdvice(site, current, advice.askAt());
         Instant now = clock.instant();
         Instant nameCheck = state.checksOfUncovered(current, now)
                 .min(Comparator.naturalOrder())
                 .orElse(Instant.MAX);
-        expiries.forget(site.subject());
         if (!nameCheck.isAfter(now)) {
             return true;
         }
         retries.release(site.subject());
-        queue.plan(site, Times.min(nameCheck, Times.min(renewAt, advice.askAt())));
+        queue.plan(site, Times.min(nameCheck, Times.min(renewAt, adviceCheck)));
         return false;
     }
 
-    /** A check can outlast its site. */
-    private boolean isGone(SiteState state) {
-        return state.removedAt() != null
-                && finder.current(StoreKeys.segment(state.site().subject())) == null;
+    /** Returns when the site needs a check for the sake of its advice, which for most is never. */
+    private Instant planAdvice(ManagedSite site, StoredCertificate current, Instant askAt) {
+        if (askAt.equals(Instant.MAX)) {
+            return Instant.MAX;
+        }
+        Instant now = clock.instant();
+        try {
+            queue.advice().plan(current, askAt);
+        } catch (StoreException e) {
+            return Times.inAbout(LONGEST_WAIT_FOR_ADVICE, now);
+        }
+        if (!site.isConfigured()) {
+            return Instant.MAX;
+        }
+        // Its plan is in each instance's memory, and another may be the one that asks. The later that is, the rarer we
+        // look.
+        Instant since = Times.max(askAt, Times.min(current.provenance().at(), now));
+        Duration late = Times.min(Duration.between(since, now), LONGEST_WAIT_FOR_ADVICE);
+        return Times.max(since, now).plus(Times.max(late, SHORTEST_WAIT_FOR_ADVICE));
+    }
+
+    /** As {@link #planUnlessDue}, and what is due goes into the queue for now. */
+    void plan(ManagedSite site, StoredCertificate current, boolean knownToBeDue) {
+        if (knownToBeDue || planUnlessDue(site, current)) {
+            queue.plan(site, clock.instant());
+        }
     }
 
     /** Whether it is time to look at a name that the site's certificate lacks. */
     boolean isNameDue(ManagedSite site, StoredCertificate current) {
-        SiteState state = states.read(site);
+        SiteState state = status.read(site);
         Instant now = clock.instant();
         return state != null
                 && state.withCertificate(current)
@@ -153,7 +148,7 @@ public final class RenewalPlanner {
      * @param asked the site as it was, with its certificate {@code before}
      * @param approved the site as it is now, with its certificate {@code after}
      */
-    CompletableFuture<?> afterRenewal(
+    void afterRenewal(
             ManagedSite asked, @Nullable StoredCertificate before, ManagedSite approved, StoredCertificate after) {
         boolean sameSubject = approved.subject().equals(asked.subject());
         if (!sameSubject) {
@@ -162,22 +157,17 @@ public final class RenewalPlanner {
                 && !approved.config().store().equals(asked.config().store())) {
             certificates.update(asked, before.serial(), movedToAnotherStore -> null);
         }
-        return completedFuture(after)
-                .thenCompose(certificate -> planUnlessDue(approved, certificate))
-                .handle((due, error) -> {
-                    if (error != null) {
-                        afterFailedCheck(approved, after, error);
-                    } else if (due) {
-                        queue.plan(approved, clock.instant());
-                    }
-                    if (certificates.isSaved(approved)) {
-                        // Only now: until a check is planned, nothing but its order leads to a new on-demand site.
-                        // If this fails, that check finds the order outdated.
-                        workers.run(workers.writes, () -> orders.deleteCollected(approved, after));
-                    }
-                    cleanup.planAfterIssuance(approved, sameSubject ? before : null, after);
-                    return true;
-                });
+        try {
+            plan(approved, after, false);
+        } catch (RuntimeException e) {
+            afterFailedCheck(approved, after, e);
+        }
+        if (certificates.isSaved(approved)) {
+            // Only now: until a check is planned, nothing but its order leads to a new on-demand site.
+            // If this fails, that check finds the order outdated.
+            workers.run(workers.writes, () -> orders.deleteCollected(approved, after));
+        }
+        cleanup.planAfterIssuance(approved, sameSubject ? before : null, after);
     }
 
     /** The certificate serves out its time, and is then deleted with all that was kept about it. */
@@ -190,8 +180,7 @@ public final class RenewalPlanner {
         Instant now = clock.instant();
         Instant end = Lifetime.of(certificate, now).end();
         if (end.isAfter(now) && !certificate.revoked()) {
-            expiries.forget(site.subject());
-            states.update(site, certificate, state -> state.asRemoved(now));
+            status.denied(site, certificate);
             queue.plan(site, end);
         } else {
             cleanup.delete(site, certificate);
@@ -204,17 +193,7 @@ public final class RenewalPlanner {
         Instant now = clock.instant();
         boolean deferred = retries.deferral(site) != null;
         boolean due = current == null || isDue(site, current);
-        SiteState state = null;
-        try {
-            state = noteFailure(site, current, began, failure, due, deferred);
-        } catch (StoreException e) {
-            // The store may be what has failed, and the next attempt matters more than the status.
-        }
-        if (state != null && state.presence() == SiteState.Presence.MOVED_AWAY) {
-            expiries.forget(site.subject());
-        } else if (current != null && due) {
-            expiries.renewalFailed(site, current.info());
-        }
+        SiteState state = status.failed(site, current, began, failure, due, deferred);
         boolean awaitsVisit = site.isOnDemand()
                 && current == null
                 && (state == null || !state.announced())
@@ -238,37 +217,5 @@ public final class RenewalPlanner {
         } catch (StoreException e) {
             return !policy.renewAt(site, current, null).isAfter(clock.instant());
         }
-    }
-
-    private @Nullable SiteState noteFailure(
-            ManagedSite site,
-            @Nullable StoredCertificate current,
-            Instant began,
-            AttemptFailedException failure,
-            boolean due,
-            boolean deferred) {
-        SiteState known = states.read(site);
-        Instant removedAt = known == null ? null : known.removedAt();
-        if (!due
-                || (known == null && current == null && site.isOnDemand() && deferred)
-                || (removedAt != null && (current != null || !removedAt.isBefore(began)))) {
-            return known;
-        }
-        Instant now = clock.instant();
-        return states.update(site, current, state -> {
-            SiteState.Failure last = state.failure();
-            boolean rateLimited = failure.getCause() == null
-                    ? last != null && last.rateLimited()
-                    : failure.getCause() instanceof OrderFailure cause && cause.isRateLimited();
-            boolean away = current != null
-                    && !site.isConfigured()
-                    && state.isAwayFor(Times.min(
-                            leaveAfter, Lifetime.of(current, now).length().dividedBy(8)));
-            boolean byName = state.nextCheck(began, now).isPresent();
-            var noted = new SiteState.Failure(
-                    last == null || byName ? now : Times.min(last.since(), now), failure.retryAt(), rateLimited);
-            return state.withFailure(state.announced() && current == null && !byName ? noted.backedOff(now) : noted)
-                    .withPresence(away ? SiteState.Presence.MOVED_AWAY : SiteState.Presence.PRESENT);
-        });
     }
 }

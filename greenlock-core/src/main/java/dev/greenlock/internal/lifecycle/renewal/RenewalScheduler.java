@@ -47,21 +47,19 @@ public final class RenewalScheduler {
     private final SiteCleanup cleanup;
     private final ClusterSync cluster;
     private final Housekeeping housekeeping;
+    private final AdviceScheduler advice;
     private final WorkerPools workers;
     private final EventReporter reporter;
     private final Clock clock;
+    private final Alarm alarm;
     private final Set<String> working = ConcurrentHashMap.newKeySet();
 
     /** Entries that failed and wait for another try. They take no place from the others. */
     private final Set<String> postponed = ConcurrentHashMap.newKeySet();
 
-    private final AtomicBoolean queued = new AtomicBoolean();
     private final AtomicBoolean syncCluster = new AtomicBoolean();
     private final AtomicBoolean wentBack = new AtomicBoolean();
-    private volatile boolean started;
     private volatile boolean backlog;
-    private @Nullable CompletableFuture<Boolean> alarm;
-    private long alarmNanos;
 
     // Used on the scheduler's thread alone.
     private Instant lastRun = Instant.MIN;
@@ -77,6 +75,7 @@ public final class RenewalScheduler {
             SiteCleanup cleanup,
             ClusterSync cluster,
             Housekeeping housekeeping,
+            AdviceScheduler advice,
             WorkerPools workers,
             EventReporter reporter,
             Clock clock) {
@@ -89,14 +88,17 @@ public final class RenewalScheduler {
         this.cleanup = cleanup;
         this.cluster = cluster;
         this.housekeeping = housekeeping;
+        this.advice = advice;
         this.workers = workers;
         this.reporter = reporter;
         this.clock = clock;
-        queue.onPlanned(this::wakeAt);
+        this.alarm = new Alarm(workers, workers.scheduler, clock, this::run);
+        queue.onPlanned(alarm::runAt);
     }
 
     public void start() {
-        started = true;
+        alarm.start();
+        advice.start();
         new ClockWatch(workers, clock, this::clockWasSet).start();
         tick();
     }
@@ -108,37 +110,18 @@ public final class RenewalScheduler {
                     + " s. What was planned while it was ahead is planned again.");
             wentBack.set(true);
         }
-        runSoon();
+        alarm.runSoon();
+        advice.tick();
     }
 
     /** The regular check. Returns at once. */
     public void tick() {
         syncCluster.set(true);
-        runSoon();
-    }
-
-    private void runSoon() {
-        if (started && queued.compareAndSet(false, true)) {
-            workers.run(workers.scheduler, this::run);
-        }
-    }
-
-    private synchronized void wakeAt(Instant time) {
-        Duration delay = Times.min(Duration.between(clock.instant(), time), Duration.ofDays(1));
-        long nanos = System.nanoTime() + Times.max(delay, Duration.ZERO).toNanos();
-        if (alarm != null && !alarm.isDone() && alarmNanos - nanos <= 0) {
-            return;
-        }
-        if (alarm != null) {
-            alarm.cancel(false);
-        }
-        alarmNanos = nanos;
-        alarm = workers.after(delay.plusMillis(5));
-        alarm.thenRun(this::runSoon);
+        alarm.runSoon();
+        advice.tick();
     }
 
     private void run() {
-        queued.set(false);
         boolean replan = wentBack.getAndSet(false);
         checkConfigured(replan);
         boolean catchUp = syncCluster.getAndSet(false);
@@ -170,7 +153,7 @@ public final class RenewalScheduler {
             lastFailure = reason;
         }
         if (lastFailure != null || certificates.hasUnsaved()) {
-            wakeAt(clock.instant().plus(AFTER_FAILURE));
+            alarm.runAt(clock.instant().plus(AFTER_FAILURE));
         }
     }
 
@@ -200,9 +183,9 @@ public final class RenewalScheduler {
 
     private void checkStored() {
         int limit = AT_ONCE + postponed.size() + 1;
-        List<RenewalQueue.Entry> due = queue.due(limit);
+        List<StoredSchedule.Entry> due = queue.due(limit);
         backlog = due.size() == limit;
-        for (RenewalQueue.Entry entry : due) {
+        for (StoredSchedule.Entry entry : due) {
             if (working.size() >= AT_ONCE) {
                 backlog = true;
             } else if (!postponed.contains(entry.key()) && working.add(entry.key())) {
@@ -214,14 +197,14 @@ public final class RenewalScheduler {
         }
     }
 
-    private CompletableFuture<?> process(RenewalQueue.Entry entry) {
+    private CompletableFuture<?> process(StoredSchedule.Entry entry) {
         ManagedSite known = finder.current(entry.segment());
         ManagedSite site = known != null ? known : orders.onDemandSite(entry.segment());
         cleanup.onDue(entry, site == null);
         return site == null || site.isConfigured() || entry.cleanup() ? completedFuture(true) : renewals.check(site);
     }
 
-    private void finish(RenewalQueue.Entry entry, @Nullable Throwable error) {
+    private void finish(StoredSchedule.Entry entry, @Nullable Throwable error) {
         if (error != null) {
             boolean locked = Futures.unwrap(error) instanceof RecordLockedException;
             if (locked) {
@@ -230,12 +213,12 @@ public final class RenewalScheduler {
             postponed.add(entry.key());
             workers.after(locked ? WHILE_LOCKED : AFTER_FAILURE).thenRun(() -> {
                 postponed.remove(entry.key());
-                runSoon();
+                alarm.runSoon();
             });
         }
         working.remove(entry.key());
         if (backlog) {
-            runSoon();
+            alarm.runSoon();
         }
     }
 }

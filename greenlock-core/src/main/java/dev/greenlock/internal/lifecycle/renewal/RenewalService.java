@@ -100,38 +100,39 @@ public final class RenewalService {
     }
 
     private CompletableFuture<?> renewIfDue(ManagedSite site, Trigger trigger) {
-        return completedFuture(site)
-                .thenCompose(same -> read(site, trigger))
-                .handle((check, error) -> {
-                    if (error != null) {
-                        planner.afterFailedCheck(site, null, error);
-                    }
-                    return error == null && check.due()
-                            ? obtain(site, check.current(), trigger).planned()
-                            : completedFuture(true);
-                })
-                .thenCompose(planned -> planned);
+        StoredCertificate current;
+        try {
+            current = certificates.refresh(site);
+            if (current != null
+                    && (!isWanted(site, current, trigger)
+                            || !(hasOpenOrder(site, current) || planner.planUnlessDue(site, current)))) {
+                return completedFuture(true);
+            }
+        } catch (RuntimeException e) {
+            planner.afterFailedCheck(site, null, e);
+            return completedFuture(true);
+        }
+        return attempt(site, current, trigger).planned();
     }
 
-    private record Check(@Nullable StoredCertificate current, boolean due) {}
-
-    private CompletableFuture<Check> read(ManagedSite site, Trigger trigger) {
+    /** Plans the site's next check by what is stored now, and leaves any order to that check. Blocks on the store. */
+    void planOnly(ManagedSite site) {
         StoredCertificate current = certificates.refresh(site);
-        if (current == null) {
-            return completedFuture(new Check(null, true));
+        if (current != null && isWanted(site, current, Trigger.SCHEDULE)) {
+            planner.plan(site, current, hasOpenOrder(site, current));
         }
+    }
+
+    /** An on-demand site that another instance has removed comes back only by a new approval. */
+    private boolean isWanted(ManagedSite site, StoredCertificate current, Trigger trigger) {
         if (site.isOnDemand() && current.approvedName() == null) {
             if (!trigger.isApproved()) {
-                // Another instance has removed it, and only a new approval brings it back.
                 cache.evict(site.subject());
-                return completedFuture(new Check(current, false));
+                return false;
             }
             certificates.update(site, current.serial(), stored -> stored.approvedAs(site.approvedName()));
         }
-        if (hasOpenOrder(site, current)) {
-            return completedFuture(new Check(current, true));
-        }
-        return planner.planUnlessDue(site, current).thenApply(due -> new Check(current, due));
+        return true;
     }
 
     /** While a certificate could not be saved, its stored order is the only lasting copy of its key. */
@@ -141,6 +142,13 @@ public final class RenewalService {
 
     /** Obtains a certificate in place of {@code current}, whether or not that is due. */
     public Renewal obtain(ManagedSite site, @Nullable StoredCertificate current, Trigger trigger) {
+        Instant began = clock.instant();
+        Renewal renewal = attempt(site, current, trigger);
+        return new Renewal(
+                renewal.result(), renewal.planned().thenRun(() -> planner.planAgainIfClockWentBack(site, began)));
+    }
+
+    private Renewal attempt(ManagedSite site, @Nullable StoredCertificate current, Trigger trigger) {
         Instant began = clock.instant();
         CompletableFuture<Optional<ManagedSite>> approved = approval.confirm(site, current, trigger);
         CompletableFuture<Optional<StoredCertificate>> result = approved.thenCompose(answer -> {
@@ -156,22 +164,16 @@ public final class RenewalService {
                 .exceptionally(error -> {
                     throw retries.failed(site, current, error);
                 });
-        CompletableFuture<?> planned = result.handle((certificate, error) ->
-                        workers.<CompletableFuture<?>>call(workers.checks, () -> {
-                            if (error != null) {
-                                planner.afterFailure(
-                                        site, current, began, (AttemptFailedException) Futures.unwrap(error));
-                            } else if (certificate.isPresent()) {
-                                return planner.afterRenewal(
-                                        site, current, approved.join().orElseThrow(), certificate.get());
-                            } else {
-                                planner.afterDenial(site, current);
-                            }
-                            return completedFuture(true);
-                        }))
-                .thenCompose(planning -> planning)
-                .thenCompose(planning -> planning)
-                .thenRun(() -> planner.planAgainIfClockWentBack(site, began));
+        CompletableFuture<?> planned = result.handle((certificate, error) -> workers.run(workers.checks, () -> {
+                    if (error != null) {
+                        planner.afterFailure(site, current, began, (AttemptFailedException) Futures.unwrap(error));
+                    } else if (certificate.isPresent()) {
+                        planner.afterRenewal(site, current, approved.join().orElseThrow(), certificate.get());
+                    } else {
+                        planner.afterDenial(site, current);
+                    }
+                }))
+                .thenCompose(planning -> planning);
         return new Renewal(result, planned);
     }
 

@@ -135,7 +135,7 @@ public final class SiteCleanup {
     }
 
     /** @param gone whether no site is filed under the entry's segment any more */
-    void onDue(RenewalQueue.Entry entry, boolean gone) {
+    void onDue(StoredSchedule.Entry entry, boolean gone) {
         if (entry.cleanup()) {
             for (List<String> names : queue.namesIn(entry)) {
                 authorities.forEach(ca -> ca.rateLimiter().prune(names));
@@ -146,7 +146,7 @@ public final class SiteCleanup {
         }
     }
 
-    private void forgetIfQuiet(RenewalQueue.Entry entry) {
+    private void forgetIfQuiet(StoredSchedule.Entry entry) {
         RetryState state = retries.stored(entry.segment());
         RetryState.Failure failure = state == null ? null : state.failure();
         if (failure != null && failure.retryAt().plus(KEEP_FAILURES).isAfter(clock.instant())) {

@@ -29,7 +29,8 @@ public class WorkerPools implements AutoCloseable {
     public final ExecutorService checks = Threads.pool("renewal-check", 32, 100_000);
     public final ExecutorService renewalApprovals = Threads.pool("reapprove", 32, 4096);
     public final ExecutorService renewals = Threads.pool("renew", 32, 100_000);
-    public final ExecutorService advice = Threads.pool("advice", 8, 4096);
+    public final ExecutorService advice = Threads.pool("advice", 16, 4096);
+    public final ExecutorService adviceScheduler = Threads.pool("advice-scheduler", 1, 16);
     public final ExecutorService writes = Threads.pool("write", 32, 100_000);
     public final ExecutorService keys = Threads.pool("key", 2, 256);
     public final ExecutorService scheduler = Threads.pool("scheduler", 1, 16);
@@ -124,6 +125,7 @@ public class WorkerPools implements AutoCloseable {
                 visitorLoads,
                 followUps,
                 checks,
+                adviceScheduler,
                 advice,
                 writes,
                 keys,
