@@ -2,6 +2,7 @@ package dev.greenlock.internal.support;
 
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -18,6 +19,12 @@ public final class Threads {
                 threads, threads, 30, TimeUnit.SECONDS, new LinkedBlockingQueue<>(queue), factory(job));
         pool.allowCoreThreadTimeOut(true);
         return pool;
+    }
+
+    /** A pool that reuses an idle thread or else starts one, for work whose callers are bounded in number. */
+    public static ThreadPoolExecutor growing(String job) {
+        return new ThreadPoolExecutor(
+                0, Integer.MAX_VALUE, 30, TimeUnit.SECONDS, new SynchronousQueue<>(), factory(job));
     }
 
     /** One thread for short, timed tasks. */

@@ -53,6 +53,10 @@ public final class HttpTransport implements AutoCloseable {
     private final String userAgent;
     private final Duration timeout;
     private final ExecutorService threads = Threads.pool("acme", 4, Integer.MAX_VALUE);
+
+    /** One for each caller that waits. On two cores or fewer, {@code sendAsync} starts a thread for every answer. */
+    private final ExecutorService senders = Threads.growing("acme-send");
+
     private final Map<Thread, Future<?>> underWay = new HashMap<>();
     private @Nullable HttpClient client;
 
@@ -90,8 +94,9 @@ public final class HttpTransport implements AutoCloseable {
     }
 
     private synchronized Future<HttpResponse<byte[]>> start(HttpRequest request) throws IOException {
+        HttpClient open = client();
         Future<HttpResponse<byte[]>> response =
-                client().sendAsync(request, head -> HttpClients.bounded(MAX_BODY, timeout));
+                senders.submit(() -> open.send(request, head -> HttpClients.bounded(MAX_BODY, timeout)));
         underWay.put(Thread.currentThread(), response);
         return response;
     }
@@ -178,6 +183,7 @@ public final class HttpTransport implements AutoCloseable {
             HttpClients.close(client);
             client = null;
         }
+        senders.shutdownNow();
         threads.shutdown();
     }
 }
