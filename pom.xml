@@ -48,6 +48,8 @@
     <module>webflux-tests/boot3</module>
     <module>migration-tests</module>
     <module>benchmarks</module>
+    <module>benchmarks/jetty</module>
+    <module>benchmarks/netty</module>
   </modules>
 
   <properties>

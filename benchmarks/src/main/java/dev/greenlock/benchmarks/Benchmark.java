@@ -45,6 +45,9 @@ public final class Benchmark {
         rows.put("handshake", Traffic::handshake);
         rows.put("resumed", Traffic::resumed);
         rows.put("keep-alive", Traffic::keepAlive);
+        rows.put("jetty", OtherServers::jetty);
+        rows.put("netty", OtherServers::netty);
+        rows.put("gateway", OtherServers::gateway);
         rows.put("parked", Parked::measure);
         rows.put("restart", StartUp::measure);
         rows.put("start-up", Scale::startUp);

@@ -14,8 +14,12 @@ final class Issuance {
 
     /** As many orders on each side as it takes to register all of Caddy's accounts. */
     static void warmUp(Lab lab) throws Exception {
-        if (lab.once("orders")) {
-            for (Server server : List.of(lab.greenlock(), lab.caddy())) {
+        warmUp(lab, lab.greenlock());
+    }
+
+    private static void warmUp(Lab lab, Server ours) throws Exception {
+        for (Server server : List.of(ours, lab.caddy())) {
+            if (lab.once("orders at " + server.address())) {
                 lab.knownName(server);
                 lab.patientClient.visit(server, lab.newNames(server, Lab.CADDY_ACCOUNTS), AT_ONCE, 1);
             }
@@ -23,15 +27,14 @@ final class Issuance {
     }
 
     static void firstVisit(Lab lab, Table table) throws Exception {
-        warmUp(lab);
+        firstVisit(lab, table, "First visit to a new name, ClientHello to 200", lab.greenlock());
+    }
+
+    static void firstVisit(Lab lab, Table table, String measure, Server ours) throws Exception {
+        warmUp(lab, ours);
         List<Double> millis = Samples.medians(
-                lab.sizes.firstVisits(),
-                List.of(() -> firstVisit(lab, lab.greenlock()), () -> firstVisit(lab, lab.caddy())));
-        table.atMost(
-                "First visit to a new name, ClientHello to 200",
-                Figure.of("%.0f ms", millis.get(0)),
-                Figure.of("Caddy: %.0f ms", millis.get(1)),
-                0.5);
+                lab.sizes.firstVisits(), List.of(() -> firstVisit(lab, ours), () -> firstVisit(lab, lab.caddy())));
+        table.atMost(measure, Figure.of("%.0f ms", millis.get(0)), Figure.of("Caddy: %.0f ms", millis.get(1)), 0.5);
     }
 
     private static double firstVisit(Lab lab, Server server) throws Exception {

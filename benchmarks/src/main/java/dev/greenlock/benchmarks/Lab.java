@@ -1,6 +1,7 @@
 package dev.greenlock.benchmarks;
 
 import dev.greenlock.CertifiedKey;
+import dev.greenlock.benchmarks.app.BackEndApp;
 import dev.greenlock.benchmarks.app.GreenlockApp;
 import dev.greenlock.benchmarks.app.StockApp;
 import java.io.IOException;
@@ -123,13 +124,26 @@ final class Lab implements AutoCloseable {
 
     /** With its store in the folder of that name. */
     Server startGreenlock(String name, String... properties) throws IOException, InterruptedException {
-        return launchGreenlock(name, GreenlockApp.class, HEAP, properties)
-                .awaitPort(443)
-                .awaitPort(80);
+        return startGreenlock(name, program(CLASS_PATH, GreenlockApp.class), properties);
+    }
+
+    Server startGreenlock(String name, List<String> program, String... properties)
+            throws IOException, InterruptedException {
+        return launchGreenlock(name, program, HEAP, properties).awaitPort(443).awaitPort(80);
+    }
+
+    /** The arguments of {@code java} that say what to run. */
+    static List<String> program(String classPath, Class<?> main) {
+        return List.of("-cp", classPath, main.getName());
     }
 
     /** Does not wait for it. */
     Server launchGreenlock(String name, Class<?> main, String heap, String... properties) throws IOException {
+        return launchGreenlock(name, program(CLASS_PATH, main), heap, properties);
+    }
+
+    private Server launchGreenlock(String name, List<String> program, String heap, String... properties)
+            throws IOException {
         List<String> all = new ArrayList<>(List.of(
                 "greenlock.agree-to-terms=true",
                 "greenlock.acme.server=" + pebble.directory(),
@@ -137,40 +151,44 @@ final class Lab implements AutoCloseable {
                 "greenlock.dns.resolvers=" + pebble.resolver(),
                 "greenlock.store.directory=" + storeFolder(name)));
         all.addAll(List.of(properties));
-        return startBoot(name, main, heap, all);
+        return startBoot(name, program, heap, all);
     }
 
     Path storeFolder(String name) throws IOException {
         return processes.folder(name).resolve("store");
     }
 
-    /** Serves the very key and chain that Greenlock got from Pebble. */
     Server stock() throws Exception {
-        return shared("stock", () -> {
-            String name = knownName(greenlock());
-            CertifiedKey pair = new SeededStore(storeFolder("greenlock"), pebble.directory()).pair(name);
-            char[] password = "benchmark".toCharArray();
-            KeyStore keys = KeyStore.getInstance("PKCS12");
-            keys.load(null, null);
-            keys.setKeyEntry("site", pair.privateKey(), password, pair.chain().toArray(X509Certificate[]::new));
-            Path file = processes.folder("stock").resolve("keys.p12");
-            try (OutputStream out = Files.newOutputStream(file)) {
-                keys.store(out, password);
-            }
-            List<String> properties = List.of(
-                    "greenlock.enabled=false",
-                    "server.port=443",
-                    "server.ssl.key-store=" + file,
-                    "server.ssl.key-store-password=benchmark");
-            Server stock = startBoot("stock", StockApp.class, HEAP, properties).awaitPort(443);
-            knownNames.put(stock.address(), name);
-            return stock;
-        });
+        return shared("stock", () -> startStock("stock", CLASS_PATH, greenlock()));
+    }
+
+    /** Serves the very key and chain that Greenlock got from Pebble. */
+    Server startStock(String name, String classPath, Server ours) throws Exception {
+        String site = knownName(ours);
+        CertifiedKey pair =
+                new SeededStore(storeFolder(ours.folder().getFileName().toString()), pebble.directory()).pair(site);
+        char[] password = "benchmark".toCharArray();
+        KeyStore keys = KeyStore.getInstance("PKCS12");
+        keys.load(null, null);
+        keys.setKeyEntry("site", pair.privateKey(), password, pair.chain().toArray(X509Certificate[]::new));
+        Path file = processes.folder(name).resolve("keys.p12");
+        try (OutputStream out = Files.newOutputStream(file)) {
+            keys.store(out, password);
+        }
+        List<String> properties = List.of(
+                "greenlock.enabled=false",
+                "server.port=443",
+                "server.ssl.key-store=" + file,
+                "server.ssl.key-store-password=benchmark");
+        Server stock = startBoot(name, program(classPath, StockApp.class), HEAP, properties)
+                .awaitPort(443);
+        knownNames.put(stock.address(), site);
+        return stock;
     }
 
     /** Does not wait for it. */
     Server launchWithoutStarter(String name, String... properties) throws IOException {
-        return startBoot(name, StockApp.class, HEAP, without(CLASS_PATH, STARTER), List.of(properties));
+        return startBoot(name, program(without(CLASS_PATH, STARTER), StockApp.class), HEAP, List.of(properties));
     }
 
     private static String without(String classPath, Pattern entries) {
@@ -179,27 +197,29 @@ final class Lab implements AutoCloseable {
                 .collect(Collectors.joining(":"));
     }
 
-    private Server startBoot(String name, Class<?> main, String heap, List<String> properties) throws IOException {
-        return startBoot(name, main, heap, CLASS_PATH, properties);
-    }
-
-    private Server startBoot(String name, Class<?> main, String heap, String classPath, List<String> properties)
-            throws IOException {
+    Server startBoot(String name, List<String> program, String heap, List<String> properties) throws IOException {
         Path folder = processes.folder(name);
         String address = nextAddress();
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 heap,
                 "-XX:+ExitOnOutOfMemoryError",
-                "-Djava.io.tmpdir=" + folder,
-                "-cp",
-                classPath,
-                main.getName(),
-                "--server.address=" + address,
-                // Tomcat closes a connection after 100 requests, and Caddy never does.
-                "--server.tomcat.max-keep-alive-requests=-1"));
+                "-Djava.io.tmpdir=" + folder));
+        command.addAll(program);
+        command.add("--server.address=" + address);
+        // Tomcat closes a connection after 100 requests, and Caddy never does.
+        command.add("--server.tomcat.max-keep-alive-requests=-1");
         properties.forEach(property -> command.add("--" + property));
         return new Server(processes.start(Processes.in(folder, command)), address, folder);
+    }
+
+    /** Stock Boot on Tomcat, without TLS. */
+    Server backend() throws Exception {
+        List<String> plain = List.of("greenlock.enabled=false", "server.port=80");
+        return shared(
+                "backend",
+                () -> startBoot("backend", program(CLASS_PATH, BackEndApp.class), HEAP, plain)
+                        .awaitPort(80));
     }
 
     Server caddy() throws Exception {
@@ -208,10 +228,7 @@ final class Lab implements AutoCloseable {
 
     /** @param accounts how many besides the one of the catch-all policy, which keeps every name from a public CA */
     Server startCaddy(String name, int accounts) throws Exception {
-        List<String> plain = List.of("greenlock.enabled=false", "server.port=80");
-        Server backend = shared(
-                "backend",
-                () -> startBoot("backend", StockApp.class, HEAP, plain).awaitPort(80));
+        Server backend = backend();
         Path folder = processes.folder(name);
         String address = nextAddress();
         List<String> policies = new ArrayList<>();

@@ -19,14 +19,20 @@ final class Traffic {
         }
     }
 
-    static void handshake(Lab lab, Table table) throws Exception {
+    /** In milliseconds, for each server. */
+    static List<Double> cpuPerHandshake(Lab lab, Server... servers) throws Exception {
         List<Samples.Round> sides = new ArrayList<>();
-        for (Server server : List.of(lab.greenlock(), lab.stock(), lab.caddy(), lab.greenlockOnBoringSsl())) {
+        for (Server server : servers) {
             warmUp(lab, server);
             List<String> names = Collections.nCopies(lab.sizes.handshakes(), lab.knownName(server));
             sides.add(() -> lab.client.cpuPerHandshake(server, names));
         }
-        List<Double> millis = Samples.medians(lab.sizes.rounds(), sides);
+        return Samples.medians(lab.sizes.rounds(), sides);
+    }
+
+    static void handshake(Lab lab, Table table) throws Exception {
+        List<Double> millis =
+                cpuPerHandshake(lab, lab.greenlock(), lab.stock(), lab.caddy(), lab.greenlockOnBoringSsl());
         table.atMost(
                 "Server CPU per full TLS 1.3 handshake, default engine",
                 Figure.of("%.2f ms", millis.get(0)),
@@ -61,10 +67,11 @@ final class Traffic {
                 1);
     }
 
-    static void keepAlive(Lab lab, Table table) throws Exception {
+    /** Over connections that are kept alive, for each server. */
+    static List<Double> requestsPerSecond(Lab lab, Server... servers) throws Exception {
         int each = lab.sizes.requests() / CONNECTIONS;
         List<Samples.Round> sides = new ArrayList<>();
-        for (Server server : List.of(lab.greenlock(), lab.stock(), lab.caddy())) {
+        for (Server server : servers) {
             List<String> names = Collections.nCopies(CONNECTIONS, lab.knownName(server));
             lab.client.visit(server, names, CONNECTIONS, WARM_ROUNDS * each);
             sides.add(() -> {
@@ -73,7 +80,11 @@ final class Traffic {
                 return CONNECTIONS * each / Samples.secondsSince(start);
             });
         }
-        List<Double> rates = Samples.medians(lab.sizes.rounds(), sides);
+        return Samples.medians(lab.sizes.rounds(), sides);
+    }
+
+    static void keepAlive(Lab lab, Table table) throws Exception {
+        List<Double> rates = requestsPerSecond(lab, lab.greenlock(), lab.stock(), lab.caddy());
         Figure ours = Figure.of("%,.0f", rates.get(0));
         table.atLeast("Keep-alive requests a second", ours, Figure.of("stock Boot: %,.0f", rates.get(1)), 0.98);
         table.atLeast("The same", ours, Figure.of("Caddy in front of stock Boot: %,.0f", rates.get(2)), 1);
