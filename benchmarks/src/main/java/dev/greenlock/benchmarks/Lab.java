@@ -1,6 +1,7 @@
 package dev.greenlock.benchmarks;
 
 import dev.greenlock.CertifiedKey;
+import dev.greenlock.benchmarks.app.ApproverApp;
 import dev.greenlock.benchmarks.app.BackEndApp;
 import dev.greenlock.benchmarks.app.GreenlockApp;
 import dev.greenlock.benchmarks.app.StockApp;
@@ -120,6 +121,17 @@ final class Lab implements AutoCloseable {
 
     Server greenlockOnBoringSsl() throws Exception {
         return shared("boringssl", () -> startGreenlock("boringssl", "greenlock.tls.engine=boringssl"));
+    }
+
+    /** Netty's own class path lacks the library, since stock Netty would take it unasked. */
+    Server nettyOnBoringSsl() throws Exception {
+        String classPath = Stream.of(CLASS_PATH.split(":"))
+                .filter(entry -> entry.contains("netty-tcnative"))
+                .collect(Collectors.joining(":", System.getProperty("classpath.netty") + ":", ""));
+        return shared(
+                "netty-boringssl",
+                () -> startGreenlock(
+                        "netty-boringssl", program(classPath, ApproverApp.class), "greenlock.tls.engine=boringssl"));
     }
 
     /** With its store in the folder of that name. */

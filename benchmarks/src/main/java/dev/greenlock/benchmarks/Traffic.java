@@ -31,8 +31,8 @@ final class Traffic {
     }
 
     static void handshake(Lab lab, Table table) throws Exception {
-        List<Double> millis =
-                cpuPerHandshake(lab, lab.greenlock(), lab.stock(), lab.caddy(), lab.greenlockOnBoringSsl());
+        List<Double> millis = cpuPerHandshake(
+                lab, lab.greenlock(), lab.stock(), lab.caddy(), lab.greenlockOnBoringSsl(), lab.nettyOnBoringSsl());
         table.atMost(
                 "Server CPU per full TLS 1.3 handshake, default engine",
                 Figure.of("%.2f ms", millis.get(0)),
@@ -43,12 +43,18 @@ final class Traffic {
                 Figure.of("%.2f ms", millis.get(3)),
                 Figure.of("Caddy: %.2f ms", millis.get(2)),
                 0.8);
+        table.atMost(
+                "The same, on Netty",
+                Figure.of("%.2f ms", millis.get(4)),
+                Figure.of("Caddy: %.2f ms", millis.get(2)),
+                0.6);
     }
 
     static void resumed(Lab lab, Table table) throws Exception {
         Client client = lab.client.resuming();
         List<Samples.Round> sides = new ArrayList<>();
-        for (Server server : List.of(lab.greenlock(), lab.stock(), lab.caddy(), lab.greenlockOnBoringSsl())) {
+        for (Server server : List.of(
+                lab.greenlock(), lab.stock(), lab.caddy(), lab.greenlockOnBoringSsl(), lab.nettyOnBoringSsl())) {
             warmUp(lab, server);
             List<String> names = Collections.nCopies(lab.sizes.handshakes(), lab.knownName(server));
             client.cpuPerHandshake(server, names);
@@ -63,6 +69,11 @@ final class Traffic {
         table.atMost(
                 "The same, with `greenlock.tls.engine=boringssl`",
                 Figure.of("%.2f ms", millis.get(3)),
+                Figure.of("Caddy: %.2f ms", millis.get(2)),
+                1);
+        table.atMost(
+                "The same, on Netty",
+                Figure.of("%.2f ms", millis.get(4)),
                 Figure.of("Caddy: %.2f ms", millis.get(2)),
                 1);
     }
