@@ -87,6 +87,9 @@
     <!-- Futures are chained for their effects throughout; the other three are matters of taste. -->
     <error-prone.checks>-XepExcludedPaths:.*/target/.* -Xep:FutureReturnValueIgnored:OFF -Xep:MissingSummary:OFF -Xep:StringSplitter:OFF -Xep:AddressSelection:OFF</error-prone.checks>
     <other.servers>io.projectreactor.netty:*,org.eclipse.jetty*:*,*:spring-boot-jetty,*:spring-boot-netty,*:spring-boot-reactor-netty</other.servers>
+    <!-- Failsafe does not heed -DskipTests by itself. -->
+    <skipTests>false</skipTests>
+    <skipITs>${skipTests}</skipITs>
     <test.forks>2</test.forks>
     <!-- Test JVMs are short-lived: the optimising compiler costs more than it returns. -->
     <test.jvm>-Xmx1g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</test.jvm>

@@ -92,7 +92,8 @@ public interface Greenlock {
      * about a minute, then ever less often, until it has a certificate, is removed, or the approver denies it. Only the
      * store remembers it. Call this again to have it checked now.
      *
-     * @return completes once that is stored, with the name's status; fails if the approver does not allow the name
+     * @return completes once that is stored, with the name's status from before the check; fails if the approver does
+     *     not allow the name
      */
     CompletableFuture<DomainStatus> announce(String name);
 

@@ -4,6 +4,7 @@ import static dev.greenlock.testing.Eventually.soon;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.greenlock.DomainStatus;
 import dev.greenlock.GreenlockEvent;
 import dev.greenlock.testing.MovableClock;
 import dev.greenlock.testing.Pebble;
@@ -13,6 +14,8 @@ import java.lang.invoke.MethodHandles;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
@@ -20,6 +23,9 @@ import javax.tools.ToolProvider;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.beans.BeanUtils;
 import org.springframework.test.util.ReflectionTestUtils;
 
 class CustomerDomainsGuideIT extends GuideFlow {
@@ -108,17 +114,35 @@ class CustomerDomainsGuideIT extends GuideFlow {
         }
     }
 
+    @ParameterizedTest
+    @CsvSource({
+        "' Shop.Customer.Example. ', shop.customer.example",
+        "bücher.example, xn--bcher-kva.example",
+        "https://shop.customer.example/,",
+        "not a domain,",
+        "'a.example,b.example',",
+        "*.customer.example,",
+        "192.0.2.1,"
+    })
+    void whatACustomerTypesIsSavedAsTheApproverGetsItOrRefused(String typed, String saved) {
+        assertThat(ReflectionTestUtils.<String>invokeMethod(
+                        BeanUtils.instantiateClass(snippets), "domainToSave", typed))
+                .isEqualTo(saved);
+    }
+
     @Test
     void onALaptopANameGoesLiveAtOnce() throws IOException {
         String profile = GuidePage.guide("one-domain").section("laptop").block("yaml");
-        try (TestApp app = withCustomers(profile).unset("greenlock.acme.server").start()) {
+        try (TestApp app = withCustomers(PAGE.block("yaml"), profile)
+                .unset("greenlock.acme.server")
+                .start()) {
             add(app, "shop.localhost");
             awaitProgress(app, "shop.localhost", Pattern.compile("^ACTIVE"));
         }
     }
 
     @Test
-    void onALaptopWithADnsTargetANameWithNoRecordWaits() throws IOException {
+    void onALaptopWithADnsTargetANameWaitsUntilItHasItsRecord() throws IOException {
         String profile = GuidePage.guide("one-domain").section("laptop").block("yaml");
         try (TestApp app = withCustomers(PAGE.block("yaml"), profile)
                 .unset("greenlock.acme.server")
@@ -126,6 +150,13 @@ class CustomerDomainsGuideIT extends GuideFlow {
             add(app, SHOP);
             awaitProgress(app, SHOP, PAGE.section("left to do").output().get(0));
             assertThat(app.greenlock().status(SHOP).validUntil()).isEmpty();
+
+            Instant pressed = Instant.now().truncatedTo(ChronoUnit.SECONDS);
+            assertThat(app.greenlock().announce(SHOP).join().nextAttempt().orElseThrow())
+                    .isAfterOrEqualTo(pressed);
+
+            knot.add("customer.example", "shop", "CNAME", "edge.example.com.");
+            soon().until(() -> app.greenlock().announce(SHOP).join().state() == DomainStatus.State.ACTIVE);
         }
     }
 }

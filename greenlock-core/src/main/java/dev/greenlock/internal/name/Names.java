@@ -184,7 +184,8 @@ public final class Names {
                 return switch (c) {
                     case '_' -> "CAs do not issue for names with an underscore. Use a hyphen.";
                     case '*' -> "a star may only be the whole first label. Write it like *.example.com.";
-                    case ' ', ';' -> "it holds a space or a semicolon. Separate names with commas.";
+                    case ' ', ';' ->
+                        "it holds a space or a semicolon. Remove it or, in a list, separate names with commas.";
                     default -> "it holds " + Printable.quote(String.valueOf(c)) + ". Use letters, digits and hyphens.";
                 };
             }

@@ -55,7 +55,7 @@ class NamesTest {
                 "-a.example.com|hyphen",
                 "a.*.example.com|whole first label",
                 "*.com|top-level domain",
-                "a.com b.com|Separate names with commas",
+                "a.com b.com|separate names with commas",
                 "ops@example.com|'@'",
                 "999.1.1.1|no IP address",
                 "bÃ¼cher.example|UTF-8 that was read as ISO-8859-1",

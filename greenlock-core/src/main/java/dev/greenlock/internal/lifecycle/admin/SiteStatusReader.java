@@ -148,7 +148,7 @@ public final class SiteStatusReader {
                 .filter(Objects::nonNull)
                 .findFirst()
                 .map(problem -> new RetryState.Failure(
-                        0, problem.checkedAt(), state.checkAt(problem, clock.instant()), problem.reason()))
+                        0, problem.checkedAt(), state.shownCheckAt(problem, clock.instant()), problem.reason()))
                 .orElse(null);
     }
 

@@ -240,6 +240,11 @@ public record SiteState(
                 : time;
     }
 
+    /** The same, to be shown. Announcing makes a check due by dating the last one back, which is no time to show. */
+    public Instant shownCheckAt(NameProblem problem, Instant now) {
+        return Times.max(checkAt(problem, now), Times.min(problem.since(), now));
+    }
+
     /** When each of the names that its certificate lacks is looked at next. */
     public Stream<Instant> checksOfUncovered(StoredCertificate certificate, Instant now) {
         // A store that was lost has got the certificate back, but not the problems.

@@ -80,7 +80,7 @@ public final class StatusWording {
         };
         boolean awaitsVisit = site.site().isOnDemand() && !site.announced() && site.coverage() == null;
         Instant next = advice != null && problem != null
-                ? site.checkAt(problem, clock.instant())
+                ? site.shownCheckAt(problem, clock.instant())
                 : failure == null ? null : failure.retryAt();
         return new Status(
                 name,
