@@ -22,6 +22,7 @@ import dev.greenlock.internal.tls.ParkedHandshakes;
 import dev.greenlock.internal.tls.TlsAlpnChallenges;
 import java.lang.reflect.Method;
 import java.time.Duration;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.springframework.beans.factory.ListableBeanFactory;
@@ -92,21 +93,25 @@ public class ServerConfiguration {
         return new ParkedHandshakes(wait, onDemand.getMaxWaiting(), clock.clock());
     }
 
-    /** In a WAR, Boot's server context is given a servlet context from the start, and makes no server of its own. */
+    /** In a WAR, the context is given the container's servlet context from the start, and makes no server. */
     @Bean
     static BeanFactoryPostProcessor greenlockWarCheck(ApplicationContext context) {
         return beans -> {
-            // By name, because the context's class has one package in Boot 3.5 and another in Boot 4.
-            Method servletContext = ReflectionUtils.findMethod(context.getClass(), "getServletContext");
-            if (ReflectionUtils.findMethod(context.getClass(), "getWebServer") != null
-                    && servletContext != null
-                    && ReflectionUtils.invokeMethod(servletContext, context) != null) {
+            // By name, because the context's class depends on the Boot line and on what the WAR leaves out.
+            Method getter = ReflectionUtils.findMethod(context.getClass(), "getServletContext");
+            Object servletContext = getter == null ? null : ReflectionUtils.invokeMethod(getter, context);
+            if (servletContext != null && !isMock(servletContext)) {
                 throw new SettingException(
                         "Greenlock needs an embedded web server, and this application is deployed as a WAR in a"
                                 + " container that owns the ports.",
                         "Run it with java -jar, or set greenlock.enabled=false.");
             }
         };
+    }
+
+    private static boolean isMock(Object servletContext) {
+        return Stream.<Class<?>>iterate(servletContext.getClass(), Objects::nonNull, Class::getSuperclass)
+                .anyMatch(type -> type.getName().equals("org.springframework.mock.web.MockServletContext"));
     }
 
     /** A bare number is milliseconds to Boot, which no one means here. */

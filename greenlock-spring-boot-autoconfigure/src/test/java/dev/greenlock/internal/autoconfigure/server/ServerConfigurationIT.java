@@ -4,9 +4,20 @@ import static dev.greenlock.internal.autoconfigure.server.TomcatUnderTest.TOMCAT
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.greenlock.internal.http.ServerPorts;
+import jakarta.servlet.ServletContext;
 import java.util.List;
 import java.util.Map;
+import org.apache.catalina.Context;
+import org.apache.catalina.Engine;
+import org.apache.catalina.Host;
+import org.apache.catalina.core.StandardContext;
+import org.apache.catalina.core.StandardEngine;
+import org.apache.catalina.core.StandardHost;
+import org.apache.catalina.core.StandardService;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.boot.ApplicationContextFactory;
 import org.springframework.boot.tomcat.reactive.TomcatReactiveWebServerFactory;
 import org.springframework.boot.web.server.AbstractConfigurableWebServerFactory;
 import org.springframework.boot.web.server.WebServer;
@@ -75,15 +86,29 @@ class ServerConfigurationIT {
                 .contains("on Reactor Netty with WebFlux", "TomcatReactiveWebServerFactory");
     }
 
-    @Test
-    void aWarIsRefusedPlainly() {
+    /** On Boot 4, a WAR whose Tomcat is provided lacks the class of the server's context. */
+    @ParameterizedTest
+    @ValueSource(
+            classes = {AnnotationConfigServletWebServerApplicationContext.class, GenericWebApplicationContext.class})
+    void aWarIsRefusedPlainly(Class<? extends GenericWebApplicationContext> contextClass) {
         ServerApp war = TOMCAT.app();
+        war.application.setApplicationContextFactory(ApplicationContextFactory.ofContextClass(contextClass));
         // As SpringBootServletInitializer does it.
-        war.application.addInitializers((AnnotationConfigServletWebServerApplicationContext context) ->
-                context.setServletContext(new MockServletContext()));
+        war.application.addInitializers(
+                (GenericWebApplicationContext context) -> context.setServletContext(containersContext()));
         assertThat(ServerApp.startupFailure(() -> war.run("spring.main.lazy-initialization=true"))
                         .problem())
                 .contains("needs an embedded web server", "WAR");
+    }
+
+    private static ServletContext containersContext() {
+        Context context = new StandardContext();
+        Host host = new StandardHost();
+        Engine engine = new StandardEngine();
+        engine.setService(new StandardService());
+        host.setParent(engine);
+        context.setParent(host);
+        return context.getServletContext();
     }
 
     /** The context of a mock {@code @SpringBootTest}, which builds the server's factory but no server. */
