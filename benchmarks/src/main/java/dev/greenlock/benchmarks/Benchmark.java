@@ -1,6 +1,7 @@
 package dev.greenlock.benchmarks;
 
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -24,6 +25,9 @@ public final class Benchmark {
 
     private static final String ANNOUNCED = "announced";
     private static final String SITES_FILE = "sites-file";
+    private static final String MILLION = "million";
+
+    private static final String DATABASES = "--databases=";
 
     private final Sizes sizes;
     private final boolean keep;
@@ -36,7 +40,7 @@ public final class Benchmark {
     }
 
     /** In the order in which they run: the later ones stop the servers of the earlier ones. */
-    private static Map<String, Row> rows() {
+    private static Map<String, Row> rows(@Nullable Path databases) {
         Map<String, Row> rows = new LinkedHashMap<>();
         rows.put("first-visit", Issuance::firstVisit);
         rows.put("distant-ca", DistantCa::measure);
@@ -54,6 +58,7 @@ public final class Benchmark {
         rows.put("scale", Scale::serve);
         rows.put(SITES_FILE, ManySites::measure);
         rows.put(ANNOUNCED, Announced::measure);
+        rows.put(MILLION, (lab, table) -> Million.measure(lab, table, databases));
         return rows;
     }
 
@@ -61,9 +66,16 @@ public final class Benchmark {
         List<String> chosen = new ArrayList<>(List.of(arguments));
         boolean quick = chosen.remove("--quick");
         boolean keep = chosen.remove("--keep");
-        Map<String, Row> rows = rows();
+        Path databases = chosen.stream()
+                .filter(argument -> argument.startsWith(DATABASES))
+                .map(argument -> Path.of(argument.substring(DATABASES.length())))
+                .findFirst()
+                .orElse(null);
+        chosen.removeIf(argument -> argument.startsWith(DATABASES));
+        Map<String, Row> rows = rows(databases);
         if (!rows.keySet().containsAll(chosen)) {
-            System.err.println("Usage: scripts/benchmark [--quick] [--keep] [" + String.join(" ", rows.keySet()) + "]");
+            System.err.println("Usage: scripts/benchmark [--quick] [--keep] [--databases=FOLDER] ["
+                    + String.join(" ", rows.keySet()) + "]");
             System.exit(2);
         }
         Benchmark benchmark = new Benchmark(quick ? Sizes.QUICK : Sizes.FULL, keep);
@@ -77,7 +89,7 @@ public final class Benchmark {
         boolean failed = false;
         for (Map.Entry<String, Row> row : rows.entrySet()) {
             if (chosen.isEmpty()
-                    ? !List.of(IDLE, ANNOUNCED, SITES_FILE).contains(row.getKey())
+                    ? !List.of(IDLE, ANNOUNCED, SITES_FILE, MILLION).contains(row.getKey())
                     : chosen.contains(row.getKey())) {
                 System.err.printf("%3.0f s  %s%n", Samples.secondsSince(start), row.getKey());
                 failed |= !benchmark.run(row.getKey(), row.getValue());

@@ -27,13 +27,13 @@ final class BenchmarkCa {
             HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
     BenchmarkCa(Processes processes, String address) throws IOException, InterruptedException {
-        Path dnsFolder = processes.folder("dns");
+        Path dnsFolder = processes.folder("dns-" + address);
         String dns = "pebble-challtestsrv -defaultIPv4= -defaultIPv6= -http01= -https01= -tlsalpn01= -dns01=" + address
                 + ":" + DNS_PORT + " -management=" + address + ":" + DNS_MANAGEMENT_PORT;
         new Server(processes.start(Processes.in(dnsFolder, List.of(dns.split(" ")))), address, dnsFolder)
                 .awaitPort(DNS_MANAGEMENT_PORT);
 
-        Path folder = processes.folder("pebble");
+        Path folder = processes.folder("pebble-" + address);
         processes.run(
                 folder,
                 "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 -subj /CN=pebble"
@@ -64,7 +64,20 @@ final class BenchmarkCa {
     }
 
     URI directory() {
-        return URI.create("https://" + ca.address() + ":" + PROXY_PORT + "/dir");
+        return directoryAt(ca.address());
+    }
+
+    static URI directoryAt(String address) {
+        return URI.create("https://" + address + ":" + PROXY_PORT + "/dir");
+    }
+
+    /** What Greenlock needs to order here. */
+    List<String> settings() {
+        return List.of(
+                "greenlock.agree-to-terms=true",
+                "greenlock.acme.server=" + directory(),
+                "greenlock.acme.trust-certificate=" + trustFile(),
+                "greenlock.dns.resolvers=" + resolver());
     }
 
     Path trustFile() {

@@ -35,9 +35,7 @@ final class Lab implements AutoCloseable {
 
     static final String HEAP = "-Xmx512m";
 
-    /** Inside the build Maven still lists the shaded libraries, which no user's application gets. */
-    private static final String CLASS_PATH =
-            without(System.getProperty("java.class.path"), Pattern.compile(".*/(caffeine|dnsjava|icu4j)-[^/]+"));
+    private static final String CLASS_PATH = asUsersGetIt(System.getProperty("java.class.path"));
 
     /** The modules' folders, and the jars that only they bring. */
     private static final Pattern STARTER = Pattern.compile(
@@ -156,12 +154,8 @@ final class Lab implements AutoCloseable {
 
     private Server launchGreenlock(String name, List<String> program, String heap, String... properties)
             throws IOException {
-        List<String> all = new ArrayList<>(List.of(
-                "greenlock.agree-to-terms=true",
-                "greenlock.acme.server=" + pebble.directory(),
-                "greenlock.acme.trust-certificate=" + pebble.trustFile(),
-                "greenlock.dns.resolvers=" + pebble.resolver(),
-                "greenlock.store.directory=" + storeFolder(name)));
+        List<String> all = new ArrayList<>(pebble.settings());
+        all.add("greenlock.store.directory=" + storeFolder(name));
         all.addAll(List.of(properties));
         return startBoot(name, program, heap, all);
     }
@@ -201,6 +195,11 @@ final class Lab implements AutoCloseable {
     /** Does not wait for it. */
     Server launchWithoutStarter(String name, String... properties) throws IOException {
         return startBoot(name, program(without(CLASS_PATH, STARTER), StockApp.class), HEAP, List.of(properties));
+    }
+
+    /** Inside the build Maven still lists the shaded libraries, which no user's application gets. */
+    static String asUsersGetIt(String classPath) {
+        return without(classPath, Pattern.compile(".*/(caffeine|dnsjava|icu4j)-[^/]+"));
     }
 
     private static String without(String classPath, Pattern entries) {

@@ -2,6 +2,7 @@ package dev.greenlock.benchmarks;
 
 import dev.greenlock.CertifiedKey;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.math.BigInteger;
 import java.security.GeneralSecurityException;
 import java.security.KeyFactory;
@@ -9,6 +10,7 @@ import java.security.KeyPair;
 import java.security.KeyPairGenerator;
 import java.security.PrivateKey;
 import java.security.Provider;
+import java.security.PublicKey;
 import java.security.cert.X509Certificate;
 import java.security.interfaces.ECPrivateKey;
 import java.security.interfaces.ECPublicKey;
@@ -23,6 +25,7 @@ import org.bouncycastle.asn1.ASN1ObjectIdentifier;
 import org.bouncycastle.asn1.DEROctetString;
 import org.bouncycastle.asn1.x500.X500Name;
 import org.bouncycastle.asn1.x509.AccessDescription;
+import org.bouncycastle.asn1.x509.AlgorithmIdentifier;
 import org.bouncycastle.asn1.x509.AuthorityInformationAccess;
 import org.bouncycastle.asn1.x509.AuthorityKeyIdentifier;
 import org.bouncycastle.asn1.x509.BasicConstraints;
@@ -38,10 +41,12 @@ import org.bouncycastle.asn1.x509.KeyPurposeId;
 import org.bouncycastle.asn1.x509.KeyUsage;
 import org.bouncycastle.asn1.x509.PolicyInformation;
 import org.bouncycastle.asn1.x509.SubjectKeyIdentifier;
+import org.bouncycastle.asn1.x9.X9ObjectIdentifiers;
 import org.bouncycastle.cert.X509v3CertificateBuilder;
 import org.bouncycastle.cert.jcajce.JcaX509CertificateConverter;
 import org.bouncycastle.cert.jcajce.JcaX509v3CertificateBuilder;
 import org.bouncycastle.jce.provider.BouncyCastleProvider;
+import org.bouncycastle.operator.ContentSigner;
 import org.bouncycastle.operator.OperatorCreationException;
 import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
 
@@ -49,7 +54,7 @@ import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
  * Makes P-256 pairs much faster than a CA could. They have the extensions of Let's Encrypt's and about their size,
  * since heap and disk depend on both. Thread-safe.
  */
-final class Mint {
+public final class Mint {
 
     private static final Provider FAST = new BouncyCastleProvider();
     private static final X500Name ISSUER = new X500Name("C=US,O=Benchmark CA,CN=E1");
@@ -59,7 +64,33 @@ final class Mint {
     private final KeyPair issuerKeys = keys();
     private final X509Certificate issuer = sign("ca.bench.test", issuerKeys, Instant.now(), Duration.ofDays(1000));
 
-    CertifiedKey issue(String name, Instant from, Duration lifetime) {
+    private final CertifiedKey model = issue("model.bench.test", Instant.now(), Duration.ofDays(1));
+
+    /** Cheaper still, for a million: all have one key pair, and another certificate's signature. */
+    CertifiedKey imitate(String name, Instant from, Duration lifetime) {
+        X509Certificate first = model.chain().get(0);
+        ContentSigner copier = new ContentSigner() {
+            @Override
+            public AlgorithmIdentifier getAlgorithmIdentifier() {
+                return new AlgorithmIdentifier(X9ObjectIdentifiers.ecdsa_with_SHA256);
+            }
+
+            @Override
+            public OutputStream getOutputStream() {
+                return OutputStream.nullOutputStream();
+            }
+
+            @Override
+            public byte[] getSignature() {
+                return first.getSignature();
+            }
+        };
+        return CertifiedKey.of(
+                model.privateKey(),
+                List.of(certify(name, first.getPublicKey(), from, lifetime, copier), issuer, issuer));
+    }
+
+    public CertifiedKey issue(String name, Instant from, Duration lifetime) {
         KeyPair keys = keys();
         try {
             // By way of the JDK's encoding, which is the one that the product stores.
@@ -85,13 +116,25 @@ final class Mint {
 
     private X509Certificate sign(String name, KeyPair keys, Instant from, Duration lifetime) {
         try {
+            ContentSigner signer = new JcaContentSignerBuilder("SHA256withECDSA")
+                    .setProvider(FAST)
+                    .build(issuerKeys.getPrivate());
+            return certify(name, keys.getPublic(), from, lifetime, signer);
+        } catch (OperatorCreationException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+
+    private static X509Certificate certify(
+            String name, PublicKey key, Instant from, Duration lifetime, ContentSigner signer) {
+        try {
             X509v3CertificateBuilder builder = new JcaX509v3CertificateBuilder(
                             ISSUER,
                             new BigInteger(1, random(18)),
                             Date.from(from),
                             Date.from(from.plus(lifetime)),
                             new X500Name("CN=" + name),
-                            keys.getPublic())
+                            key)
                     .addExtension(Extension.keyUsage, true, new KeyUsage(KeyUsage.digitalSignature))
                     .addExtension(
                             Extension.extendedKeyUsage, false, new ExtendedKeyUsage(KeyPurposeId.id_kp_serverAuth))
@@ -113,11 +156,8 @@ final class Mint {
                     .addExtension(Extension.cRLDistributionPoints, false, revocationList())
                     // Two signed timestamps, and the 32 bytes by which a P-384 issuer's signature is longer.
                     .addExtension(TIMESTAMPS, false, new DEROctetString(random(242 + 32)));
-            return new JcaX509CertificateConverter()
-                    .getCertificate(builder.build(new JcaContentSignerBuilder("SHA256withECDSA")
-                            .setProvider(FAST)
-                            .build(issuerKeys.getPrivate())));
-        } catch (GeneralSecurityException | IOException | OperatorCreationException e) {
+            return new JcaX509CertificateConverter().getCertificate(builder.build(signer));
+        } catch (GeneralSecurityException | IOException e) {
             throw new IllegalStateException(e);
         }
     }

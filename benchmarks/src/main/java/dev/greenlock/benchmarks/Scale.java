@@ -12,17 +12,19 @@ import java.util.stream.IntStream;
 final class Scale {
 
     /** Two costs count as flat within this ratio, which is the noise of a shared machine. */
-    private static final double FLAT = 1.2;
+    static final double FLAT = 1.2;
 
     private static final Duration ON_TIME = Duration.ofSeconds(10);
     private static final String UNVISITED = "unvisited.bench.test";
 
     private Scale() {}
 
+    static String name(int number) {
+        return "tenant-" + number + ".bench.test";
+    }
+
     static List<String> names(int count) {
-        return IntStream.range(0, count)
-                .mapToObj(i -> "tenant-" + i + ".bench.test")
-                .toList();
+        return IntStream.range(0, count).mapToObj(Scale::name).toList();
     }
 
     /** The name of a folder whose store holds that many certificates. */

@@ -4,9 +4,12 @@ import dev.greenlock.CertifiedKey;
 import dev.greenlock.DomainStatus;
 import dev.greenlock.Site;
 import dev.greenlock.SiteStatus;
+import dev.greenlock.internal.acme.RenewalWindow;
+import dev.greenlock.internal.lifecycle.ca.AriCache;
 import dev.greenlock.internal.lifecycle.certificate.RenewalPolicy;
 import dev.greenlock.internal.lifecycle.model.Instance;
 import dev.greenlock.internal.lifecycle.model.LifecycleSettings;
+import dev.greenlock.internal.lifecycle.model.Lifetime;
 import dev.greenlock.internal.lifecycle.model.ManagedSite;
 import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.lifecycle.renewal.RenewalQueue;
@@ -21,9 +24,8 @@ import dev.greenlock.internal.store.Stores;
 import dev.greenlock.internal.store.record.Fields;
 import dev.greenlock.internal.store.record.Records;
 import dev.greenlock.internal.store.record.StoreKeys;
-import java.io.IOException;
+import dev.greenlock.spi.CertificateStore;
 import java.net.URI;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
@@ -34,10 +36,9 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
 
-/** The benchmark's way into a file store. The product's own code makes the records. */
+/** The benchmark's way into a store. The product's own code makes the records. */
 public final class SeededStore {
 
-    private final Path root;
     private final URI ca;
     private final Records records;
     private final String folder;
@@ -45,26 +46,32 @@ public final class SeededStore {
     private final RenewalPolicy policy;
     private final RenewalQueue queue;
     private final SiteStateRepository states;
+    private final AriCache advice;
 
     public SeededStore(Path root, URI ca) {
-        Clock clock = Clock.systemUTC();
-        this.root = root;
+        this(new UnsyncedFiles(root), ca, Clock.systemUTC());
+    }
+
+    public SeededStore(CertificateStore store, URI ca, Clock clock) {
         this.ca = ca;
-        this.records = Stores.of(new UnsyncedFiles(root), clock).main();
+        this.records = Stores.of(store, clock).main();
         this.folder = StoreKeys.folder(ca) + "/";
         this.instance = new Instance(UUID.randomUUID().toString(), clock.instant());
         this.policy = new RenewalPolicy(
                 new LifecycleSettings.Renewal(null, null), Set.of(ca), instance, certificate -> null, clock);
         this.queue = new RenewalQueue(records, folder, clock);
+        this.advice = new AriCache(records, folder, List.of(), clock);
+        AliasIndex aliases = new AliasIndex(records, folder);
         this.states = new SiteStateRepository(
                 records,
                 folder,
-                new AliasIndex(records, folder),
+                aliases,
                 new StoreSummary(records, folder),
                 new StatusWording(LifecycleSettings.Domains.DEFAULTS, clock),
                 instance,
                 new EventReporter(event -> {}, clock));
         // As in a store that has been in use: the one-off indexing is not what is measured.
+        aliases.markComplete();
         records.put(
                 folder + "status-indexed",
                 Fields.builder().put("complete", true).build());
@@ -72,14 +79,29 @@ public final class SeededStore {
 
     /** Stores an on-demand site's pair and its entry in the schedule. Returns when it is due. */
     public Instant add(CertifiedKey pair) {
-        String name = pair.info().names().get(0);
-        ManagedSite site = tenant(name);
-        StoredCertificate certificate = StoredCertificate.of(
-                site, pair, new StoredCertificate.Provenance(ca, pair.info().notBefore(), instance.id(), null, null));
-        records.replace(key(name), null, certificate.toFields());
-        Instant due = policy.renewAt(site, certificate);
+        ManagedSite site = tenant(pair.info().names().get(0));
+        Instant due = policy.renewAt(site, save(site, pair));
         queue.plan(site, due);
         return due;
+    }
+
+    /** As {@link #add}, with the site's status, and with advice such as Let's Encrypt gives. */
+    public void addWithAdvice(CertifiedKey pair, Instant askAt) {
+        ManagedSite site = tenant(pair.info().names().get(0));
+        StoredCertificate certificate = save(site, pair);
+        Lifetime life = Lifetime.of(pair.info());
+        RenewalWindow window = new RenewalWindow(life.at(2 / 3.0 - 0.01), life.at(2 / 3.0 + 0.01), askAt);
+        advice.keep(certificate, new AriCache.Advice(window, askAt, null));
+        states.update(site, certificate, state -> state);
+        queue.advice().plan(certificate, askAt);
+        queue.plan(site, policy.renewAt(site, certificate, window));
+    }
+
+    private StoredCertificate save(ManagedSite site, CertifiedKey pair) {
+        StoredCertificate certificate = StoredCertificate.of(
+                site, pair, new StoredCertificate.Provenance(ca, pair.info().notBefore(), instance.id(), null, null));
+        records.replace(key(site.subject()), null, certificate.toFields());
+        return certificate;
     }
 
     /** Stores a name that was announced a week ago, has had no address since, and is due for a check. */
@@ -106,7 +128,7 @@ public final class SeededStore {
     }
 
     public boolean hasCertificate(String name) {
-        return Files.exists(root.resolve(key(name)));
+        return records.store().read(key(name)).isPresent();
     }
 
     public CertifiedKey pair(String name) {
@@ -117,8 +139,8 @@ public final class SeededStore {
         return read(name).provenance().at();
     }
 
-    public long recordSize(String name) throws IOException {
-        return Files.size(root.resolve(key(name)));
+    public long recordSize(String name) {
+        return records.store().read(key(name)).orElseThrow().length;
     }
 
     private StoredCertificate read(String name) {

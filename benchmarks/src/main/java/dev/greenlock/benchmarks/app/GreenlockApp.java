@@ -87,14 +87,18 @@ public class GreenlockApp {
         return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
     }
 
+    static Thread schedulerThread() {
+        return Thread.getAllStackTraces().keySet().stream()
+                .filter(thread -> thread.getName().startsWith("greenlock-scheduler-"))
+                .findFirst()
+                .orElseThrow();
+    }
+
     /** A tick hands its work to the scheduler's thread, so that thread's CPU time is its cost. */
     private static long nanosPerTick(RenewalTask task) {
         ThreadMXBean threads = ManagementFactory.getThreadMXBean();
         task.check();
-        Thread scheduler = Thread.getAllStackTraces().keySet().stream()
-                .filter(thread -> thread.getName().startsWith("greenlock-scheduler-"))
-                .findFirst()
-                .orElseThrow();
+        Thread scheduler = schedulerThread();
         LongSupplier used = () -> threads.getThreadCpuTime(scheduler.getId());
         long start = used.getAsLong();
         for (int i = 0; i < TICKS; i++) {
