@@ -94,7 +94,7 @@ abstract class PreambleConnection extends AbstractConnection implements Connecti
         }
         int room = Math.min(received.capacity() - length, maxRead());
         int filled = getEndPoint()
-                .fill(ByteBuffer.wrap(received.array(), length, room).slice().limit(0));
+                .fill(received.duplicate().clear().slice(length, room).limit(0));
         received.limit(length + Math.max(0, filled));
         return filled >= 0;
     }
