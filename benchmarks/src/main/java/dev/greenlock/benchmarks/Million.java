@@ -84,7 +84,7 @@ final class Million {
         rows.add(
                 "Start-up to the first 200",
                 "%.2f s",
-                Samples.medians(rounds, List.of(large::startUp, small::startUp)));
+                Samples.medians(Math.min(3, rounds), List.of(large::startUp, small::startUp)));
         for (Cluster cluster : both) {
             cluster.join();
             for (Server instance : cluster.instances) {
