@@ -104,7 +104,8 @@ static void visit(const char *name) {
   }
   if (SSL_session_reused(tls) != resuming) fail(name, "the session did not resume");
   for (int left = requests - 1; left >= 0; left--) {
-    if (!get(tls, name, !left) && left) fail(name, "the server closed a kept-alive connection");
+    /* Reactor Netty drops a request with "Connection: close" that comes before it has finished the last answer. */
+    if (!get(tls, name, requests == 1) && left) fail(name, "the server closed a kept-alive connection");
   }
   printf("%ld %d\n", micros() - start, refused);
   if (X509_check_host(SSL_get0_peer_certificate(tls), name, 0, 0, NULL) != 1) fail(name, "another name's certificate");
