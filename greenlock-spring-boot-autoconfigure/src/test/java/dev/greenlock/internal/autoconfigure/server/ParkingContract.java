@@ -175,7 +175,11 @@ abstract class ParkingContract extends ServerContractPart {
             }
             awaitParked(small, 3);
             assertThatThrownBy(() -> CLIENT.connect(small.https(), "slow.test")).hasMessageContaining("internal_error");
-            assertThat(CLIENT.get(small.https(), "known.test", "/").status()).isEqualTo(200);
+            // The alert arrives before its connection's place is free, and a full Reactor Netty closes, not queues.
+            await().atMost(TIMEOUT)
+                    .ignoreExceptionsInstanceOf(IOException.class)
+                    .until(() -> CLIENT.get(small.https(), "known.test", "/").status(), status -> status == 200);
+            assertThat(small.parked()).isEqualTo(3);
             String property = server.maxConnections(4).get(0).split("=", 2)[0];
             assertThat(output).contains("3 handshakes are waiting", "raise " + property + ".");
         }
