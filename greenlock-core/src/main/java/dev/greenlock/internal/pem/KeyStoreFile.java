@@ -2,7 +2,6 @@ package dev.greenlock.internal.pem;
 
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import java.security.KeyStore;
 import java.security.PrivateKey;
@@ -24,16 +23,18 @@ public record KeyStoreFile(List<KeyEntry> keys, List<X509Certificate> certificat
 
     /** Throws {@link PemException}. The key's password is tried before the file's. */
     public static KeyStoreFile read(byte[] file, @Nullable String password, @Nullable String keyPassword) {
-        byte[] binary = isKeyStore(file) || isDer(file) ? file : fromBase64(TextDecoder.decode(file));
+        byte[] binary = BinaryFormats.isKeyStore(file) || BinaryFormats.isDer(file)
+                ? file
+                : fromBase64(TextDecoder.decode(file));
         String storePassword = password == null ? "" : password;
         List<String> keyPasswords = keyPassword == null ? List.of(storePassword) : List.of(keyPassword, storePassword);
-        String javaType = javaType(binary);
+        String javaType = BinaryFormats.javaType(binary);
         if (javaType != null) {
             return readJava(binary, javaType, storePassword, keyPasswords);
         }
-        if (!isKeyStore(binary)) {
+        if (!BinaryFormats.isKeyStore(binary)) {
             throw new PemException(
-                    isDer(binary)
+                    BinaryFormats.isDer(binary)
                             ? "it is DER but no key store, so name it as certificate or private-key"
                             : "it is neither PKCS#12 nor JKS");
         }
@@ -53,31 +54,6 @@ public record KeyStoreFile(List<KeyEntry> keys, List<X509Certificate> certificat
         } catch (IllegalArgumentException e) {
             return new byte[0];
         }
-    }
-
-    /** By its first bytes, so that one that is cut short counts too. PKCS#12 is a SEQUENCE that begins with version 3. */
-    static boolean isKeyStore(byte[] file) {
-        if (!isDer(file)) {
-            return javaType(file) != null;
-        }
-        int content = 2 + (file[1] < 0 ? file[1] & 0x7F : 0);
-        return file.length >= content + 4 && ByteBuffer.wrap(file).getInt(content) == 0x02010330;
-    }
-
-    /**
-     * A SEQUENCE begins with the digit 0, but no text goes on with a long length, or with an INTEGER's tag. Not in
-     * {@link Der}, which loads BouncyCastle.
-     */
-    static boolean isDer(byte[] file) {
-        return file.length > 2 && file[0] == '0' && ((file[1] & 0xFC) == 0x80 || file[2] == 0x02);
-    }
-
-    private static @Nullable String javaType(byte[] file) {
-        return switch (file.length < 4 ? 0 : ByteBuffer.wrap(file).getInt()) {
-            case 0xFEEDFEED -> "JKS";
-            case 0xCECECECE -> "JCEKS";
-            default -> null;
-        };
     }
 
     private static KeyStoreFile readJava(byte[] file, String type, String password, List<String> keyPasswords) {

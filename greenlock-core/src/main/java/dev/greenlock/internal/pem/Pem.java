@@ -56,7 +56,7 @@ public final class Pem {
     /** The one private key of a file that a user wrote: DER, or PEM in any encoding that {@link TextDecoder} takes. */
     public static PrivateKey privateKey(byte[] file, @Nullable String password) {
         refuseKeyStore(file);
-        return KeyStoreFile.isDer(file)
+        return BinaryFormats.isDer(file)
                 ? PrivateKeyReader.read(file, password)
                 : privateKey(TextDecoder.decode(file), password);
     }
@@ -64,11 +64,11 @@ public final class Pem {
     /** The certificates of such a file. Never empty. */
     public static List<X509Certificate> certificates(byte[] file) {
         refuseKeyStore(file);
-        return KeyStoreFile.isDer(file) ? Der.certificates(file, "its DER") : certificates(TextDecoder.decode(file));
+        return BinaryFormats.isDer(file) ? Der.certificates(file, "its DER") : certificates(TextDecoder.decode(file));
     }
 
     private static void refuseKeyStore(byte[] file) {
-        if (KeyStoreFile.isKeyStore(file)) {
+        if (BinaryFormats.isKeyStore(file)) {
             throw new PemException("it is a PKCS#12 or Java key store, which only a site's key-store takes");
         }
     }
