@@ -138,9 +138,22 @@ public record StoredCertificate(
         return new StoredCertificate(subject, pair, names, uncovered, provenance, store, approvedName, revoked);
     }
 
+    /** An equal record to keep in memory, which shares its names with that pair. */
     public StoredCertificate holding(CertifiedKey same) {
+        List<String> certified = same.info().names();
         return new StoredCertificate(
-                subject, same, names, omitted, provenance.interned(), store, approvedName, revoked);
+                shared(subject, certified),
+                same,
+                names.equals(certified) ? certified : names,
+                omitted,
+                provenance.interned(),
+                store,
+                approvedName == null ? null : shared(approvedName, certified),
+                revoked);
+    }
+
+    private static String shared(String name, List<String> names) {
+        return names.stream().filter(name::equals).findFirst().orElse(name);
     }
 
     public StoredCertificate asRevoked() {
