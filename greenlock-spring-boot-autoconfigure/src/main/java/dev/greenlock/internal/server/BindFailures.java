@@ -16,7 +16,8 @@ public final class BindFailures {
         String message = Printable.cause(error);
         String reason = message.toLowerCase(Locale.ROOT);
         String problem = "Port " + port + " (" + property + ") could not be opened"
-                + (address == null ? "" : " on " + address.getHostAddress()) + ": " + message + ".";
+                + (address == null || address.isAnyLocalAddress() ? "" : " on " + address.getHostAddress()) + ": "
+                + message + ".";
         String stop = "Stop the program that holds it (sudo ss -ltnp 'sport = :" + port + "' names it).";
         String allow =
                 "Let Java bind low ports: sudo setcap cap_net_bind_service=+ep " + System.getProperty("java.home")

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.greenlock.internal.support.SettingException;
 import java.net.BindException;
+import java.net.InetAddress;
 import org.junit.jupiter.api.Test;
 
 /** A refusal cannot be had on demand: root, and many containers, may bind any port. */
@@ -38,6 +39,17 @@ class BindFailuresTest {
         assertThat(explain("greenlock.http.port", 80, reason).remedy()).startsWith("Set server.address ");
         assertThat(explain("management.server.port", 9000, reason).remedy())
                 .startsWith("Set management.server.address ");
+    }
+
+    @Test
+    void anAddressIsNamedUnlessItIsTheWildcard() throws Exception {
+        BindException taken = new BindException("Address already in use");
+        assertThat(BindFailures.explain("server.port", InetAddress.getByName("127.0.0.2"), 443, taken)
+                        .problem())
+                .isEqualTo("Port 443 (server.port) could not be opened on 127.0.0.2: Address already in use.");
+        assertThat(BindFailures.explain("server.port", InetAddress.getByName("0.0.0.0"), 443, taken)
+                        .problem())
+                .isEqualTo("Port 443 (server.port) could not be opened: Address already in use.");
     }
 
     private static SettingException explain(String property, int port, String reason) {

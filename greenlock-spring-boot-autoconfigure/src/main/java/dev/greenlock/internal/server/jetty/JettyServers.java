@@ -4,6 +4,7 @@ import dev.greenlock.internal.http.RequestRouter;
 import dev.greenlock.internal.http.ServerPorts;
 import dev.greenlock.internal.proxy.ProxyProtocol;
 import dev.greenlock.internal.server.BindFailures;
+import dev.greenlock.internal.server.FactoryAdapter;
 import dev.greenlock.internal.server.ManagedTls;
 import dev.greenlock.internal.server.PlainPort;
 import dev.greenlock.internal.server.ServerAdapter;
@@ -15,7 +16,6 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
@@ -62,7 +62,7 @@ public final class JettyServers implements ServerAdapter {
 
     @Override
     public boolean supports(WebServerFactory factory) {
-        return adapt(factory).isPresent();
+        return FactoryAdapter.first(bootLines, factory).isPresent();
     }
 
     @Override
@@ -92,7 +92,7 @@ public final class JettyServers implements ServerAdapter {
                     "Add the dependency org.eclipse.jetty.http2:jetty-http2-server, or turn HTTP/2 off.");
         }
         AtomicReference<@Nullable MainConnector> installed = new AtomicReference<>();
-        adapt(factory)
+        FactoryAdapter.first(bootLines, factory)
                 .orElseThrow()
                 .surroundCustomizers(
                         server -> {
@@ -104,13 +104,6 @@ public final class JettyServers implements ServerAdapter {
                             finish.accept(main, main.check());
                             beforeStart(main.connector(), () -> bind(main.connector(), portProperty));
                         });
-    }
-
-    private Optional<JettyFactory> adapt(WebServerFactory factory) {
-        return bootLines.stream()
-                .map(line -> line.adapt(factory))
-                .filter(Objects::nonNull)
-                .findFirst();
     }
 
     static boolean isHttp2Enabled(AbstractConfigurableWebServerFactory factory) {
@@ -171,10 +164,7 @@ public final class JettyServers implements ServerAdapter {
             String host = connector.getHost();
             InetAddress address = host == null ? null : new InetSocketAddress(host, 0).getAddress();
             throw BindFailures.explain(
-                    property,
-                    address == null || address.isAnyLocalAddress() ? null : address,
-                    connector.getPort(),
-                    Objects.requireNonNullElse(e.getCause(), e));
+                    property, address, connector.getPort(), Objects.requireNonNullElse(e.getCause(), e));
         }
     }
 

@@ -1,9 +1,8 @@
 package dev.greenlock.internal.server.netty;
 
+import dev.greenlock.internal.server.FactoryAdapter;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
-import org.jspecify.annotations.Nullable;
-import org.springframework.boot.web.server.WebServerFactory;
 import reactor.netty.http.server.HttpServer;
 import reactor.netty.http.server.HttpServerRoutes;
 
@@ -12,12 +11,6 @@ public record NettyFactory(
         Consumer<UnaryOperator<HttpServer>> serverCustomizers,
         Consumer<UnaryOperator<HttpServerRoutes>> routeProviders) {
 
-    /** One bean of this type is compiled against each Boot line. */
     @FunctionalInterface
-    public interface Adapter {
-
-        /** Null for the factory of any other server. */
-        @Nullable
-        NettyFactory adapt(WebServerFactory factory);
-    }
+    public interface Adapter extends FactoryAdapter<NettyFactory> {}
 }

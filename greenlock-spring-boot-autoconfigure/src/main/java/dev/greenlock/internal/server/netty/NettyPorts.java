@@ -42,9 +42,7 @@ final class NettyPorts {
         try (ServerSocketChannel trial = ServerSocketChannel.open()) {
             trial.bind(address);
         } catch (IOException e) {
-            boolean everywhere =
-                    address.getAddress() == null || address.getAddress().isAnyLocalAddress();
-            throw BindFailures.explain(property, everywhere ? null : address.getAddress(), address.getPort(), e);
+            throw BindFailures.explain(property, address.getAddress(), address.getPort(), e);
         }
     }
 

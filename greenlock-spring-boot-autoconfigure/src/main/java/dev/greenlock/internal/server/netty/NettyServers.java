@@ -3,6 +3,7 @@ package dev.greenlock.internal.server.netty;
 import dev.greenlock.internal.http.RequestRouter;
 import dev.greenlock.internal.http.ServerPorts;
 import dev.greenlock.internal.proxy.ProxyProtocol;
+import dev.greenlock.internal.server.FactoryAdapter;
 import dev.greenlock.internal.server.ManagedTls;
 import dev.greenlock.internal.server.PlainPort;
 import dev.greenlock.internal.server.ServerAdapter;
@@ -10,7 +11,6 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -69,13 +69,13 @@ public final class NettyServers implements ServerAdapter, SmartLifecycle {
 
     @Override
     public boolean supports(WebServerFactory factory) {
-        return adapt(factory).isPresent();
+        return FactoryAdapter.first(bootLines, factory).isPresent();
     }
 
     @Override
     public void customizeApplication(
             AbstractConfigurableWebServerFactory factory, @Nullable ManagedTls tls, @Nullable PlainPort plainPort) {
-        NettyFactory netty = adapt(factory).orElseThrow();
+        NettyFactory netty = FactoryAdapter.first(bootLines, factory).orElseThrow();
         netty.routeProviders().accept(this::addChallenges);
         netty.serverCustomizers().accept(server -> ProxyHeaderHandler.addTo(server, proxyProtocol, headerTimeout));
         netty.serverCustomizers().accept(template -> track(template, tls != null, plainPort));
@@ -86,14 +86,7 @@ public final class NettyServers implements ServerAdapter, SmartLifecycle {
 
     @Override
     public void customizeManagement(AbstractConfigurableWebServerFactory factory, ManagedTls tls) {
-        enableManagedTls(factory, adapt(factory).orElseThrow(), tls);
-    }
-
-    private Optional<NettyFactory> adapt(WebServerFactory factory) {
-        return bootLines.stream()
-                .map(line -> line.adapt(factory))
-                .filter(Objects::nonNull)
-                .findFirst();
+        enableManagedTls(factory, FactoryAdapter.first(bootLines, factory).orElseThrow(), tls);
     }
 
     /** Boot would look for a key as it builds the server. Afterwards its test clients read the scheme from the factory. */

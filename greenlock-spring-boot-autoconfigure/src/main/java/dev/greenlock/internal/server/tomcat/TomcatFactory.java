@@ -1,10 +1,9 @@
 package dev.greenlock.internal.server.tomcat;
 
+import dev.greenlock.internal.server.FactoryAdapter;
 import java.util.function.Consumer;
 import org.apache.catalina.Valve;
 import org.apache.catalina.connector.Connector;
-import org.jspecify.annotations.Nullable;
-import org.springframework.boot.web.server.WebServerFactory;
 
 /** What we need of Boot's servlet Tomcat factory, which has one package in Boot 3.5 and another in Boot 4. */
 public record TomcatFactory(
@@ -13,12 +12,6 @@ public record TomcatFactory(
         Consumer<Connector> additionalConnectors,
         Consumer<Valve> engineValves) {
 
-    /** One bean of this type is compiled against each Boot line. */
     @FunctionalInterface
-    public interface Adapter {
-
-        /** Null for the factory of any other server. */
-        @Nullable
-        TomcatFactory adapt(WebServerFactory factory);
-    }
+    public interface Adapter extends FactoryAdapter<TomcatFactory> {}
 }

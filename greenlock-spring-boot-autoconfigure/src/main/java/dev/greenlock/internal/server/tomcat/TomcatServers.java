@@ -3,13 +3,12 @@ package dev.greenlock.internal.server.tomcat;
 import dev.greenlock.internal.http.RequestRouter;
 import dev.greenlock.internal.http.ServerPorts;
 import dev.greenlock.internal.proxy.ProxyProtocol;
+import dev.greenlock.internal.server.FactoryAdapter;
 import dev.greenlock.internal.server.ManagedTls;
 import dev.greenlock.internal.server.PlainPort;
 import dev.greenlock.internal.server.ServerAdapter;
 import dev.greenlock.internal.server.TlsContexts;
 import java.util.List;
-import java.util.Objects;
-import java.util.Optional;
 import java.util.function.Supplier;
 import org.apache.catalina.Lifecycle;
 import org.apache.catalina.connector.Connector;
@@ -42,13 +41,13 @@ public final class TomcatServers implements ServerAdapter {
 
     @Override
     public boolean supports(WebServerFactory factory) {
-        return adapt(factory).isPresent();
+        return FactoryAdapter.first(bootLines, factory).isPresent();
     }
 
     @Override
     public void customizeApplication(
             AbstractConfigurableWebServerFactory factory, @Nullable ManagedTls tls, @Nullable PlainPort port) {
-        TomcatFactory tomcat = adapt(factory).orElseThrow();
+        TomcatFactory tomcat = FactoryAdapter.first(bootLines, factory).orElseThrow();
         if (tls != null) {
             enableManagedTls(factory, tomcat, tls);
         }
@@ -70,19 +69,12 @@ public final class TomcatServers implements ServerAdapter {
 
     @Override
     public void customizeManagement(AbstractConfigurableWebServerFactory factory, ManagedTls tls) {
-        enableManagedTls(factory, adapt(factory).orElseThrow(), tls);
+        enableManagedTls(factory, FactoryAdapter.first(bootLines, factory).orElseThrow(), tls);
     }
 
     private void readProxyHeaders(Connector connector, String portProperty) {
         ParkingNioProtocol.endpointOf(connector, portProperty)
                 .readProxyHeaders(proxy.get(), contexts.get().handshakeTimeout());
-    }
-
-    private Optional<TomcatFactory> adapt(WebServerFactory factory) {
-        return bootLines.stream()
-                .map(line -> line.adapt(factory))
-                .filter(Objects::nonNull)
-                .findFirst();
     }
 
     private static void enableManagedTls(
