@@ -18,7 +18,7 @@ public final class Benchmark {
         void measure(Lab lab, Table table) throws Exception;
     }
 
-    private static final Duration LIMIT = Duration.ofMinutes(60);
+    private static final Duration LIMIT = Duration.ofMinutes(90);
 
     /** These take long, so they run only when named. */
     private static final String IDLE = "idle";

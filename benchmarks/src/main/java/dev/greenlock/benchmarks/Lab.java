@@ -165,11 +165,11 @@ final class Lab implements AutoCloseable {
     }
 
     Server stock() throws Exception {
-        return shared("stock", () -> startStock("stock", CLASS_PATH, greenlock()));
+        return shared("stock", () -> startStock("stock", program(CLASS_PATH, StockApp.class), greenlock()));
     }
 
     /** Serves the very key and chain that Greenlock got from Pebble. */
-    Server startStock(String name, String classPath, Server ours) throws Exception {
+    Server startStock(String name, List<String> program, Server ours) throws Exception {
         String site = knownName(ours);
         CertifiedKey pair =
                 new SeededStore(storeFolder(ours.folder().getFileName().toString()), pebble.directory()).pair(site);
@@ -186,8 +186,7 @@ final class Lab implements AutoCloseable {
                 "server.port=443",
                 "server.ssl.key-store=" + file,
                 "server.ssl.key-store-password=benchmark");
-        Server stock = startBoot(name, program(classPath, StockApp.class), HEAP, properties)
-                .awaitPort(443);
+        Server stock = startBoot(name, program, HEAP, properties).awaitPort(443);
         knownNames.put(stock.address(), site);
         return stock;
     }

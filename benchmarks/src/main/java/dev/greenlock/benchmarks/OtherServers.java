@@ -2,6 +2,7 @@ package dev.greenlock.benchmarks;
 
 import dev.greenlock.benchmarks.Table.Figure;
 import dev.greenlock.benchmarks.app.ApproverApp;
+import dev.greenlock.benchmarks.app.StockApp;
 import java.nio.file.Files;
 import java.util.List;
 
@@ -20,7 +21,7 @@ final class OtherServers {
 
     private static void measure(Lab lab, Table table, String name, String classPath) throws Exception {
         try (Server ours = lab.startGreenlock(name, Lab.program(classPath, ApproverApp.class));
-                Server stock = lab.startStock("stock-" + name, classPath, ours)) {
+                Server stock = lab.startStock("stock-" + name, Lab.program(classPath, StockApp.class), ours)) {
             Issuance.firstVisit(lab, table, name + ": first visit to a new name", ours);
             for (Server server : List.of(ours, stock)) {
                 // Boot takes whichever server the class path has.
@@ -48,14 +49,17 @@ final class OtherServers {
                 "-jar",
                 System.getProperty("gateway"),
                 "--backend=http://" + lab.backend().address());
-        try (Server gateway = lab.startGreenlock("gateway", program)) {
+        try (Server gateway = lab.startGreenlock("gateway", program);
+                Server stock = lab.startStock("stock-gateway", program, gateway)) {
             Issuance.firstVisit(lab, table, "Spring Cloud Gateway: first visit to a new name", gateway);
-            List<Double> rates = Traffic.requestsPerSecond(lab, gateway, lab.caddy());
+            List<Double> rates = Traffic.requestsPerSecond(lab, gateway, stock, lab.caddy());
+            Figure ours = Figure.of("%,.0f", rates.get(0));
             table.atLeast(
                     "Spring Cloud Gateway: keep-alive requests a second",
-                    Figure.of("%,.0f", rates.get(0)),
-                    Figure.of("Caddy, to the same back end: %,.0f", rates.get(1)),
-                    1);
+                    ours,
+                    Figure.of("stock Gateway: %,.0f", rates.get(1)),
+                    0.98);
+            table.atLeast("The same", ours, Figure.of("Caddy, to the same back end: %,.0f", rates.get(2)), 1);
         }
     }
 }

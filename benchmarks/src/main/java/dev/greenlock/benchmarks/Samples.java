@@ -49,6 +49,10 @@ final class Samples {
                 .collect(Collectors.joining(", "));
     }
 
+    double mean() {
+        return values.stream().mapToDouble(Double::doubleValue).average().orElseThrow();
+    }
+
     double median() {
         return percentile(50);
     }

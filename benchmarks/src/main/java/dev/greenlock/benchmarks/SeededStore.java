@@ -77,15 +77,17 @@ public final class SeededStore {
                 Fields.builder().put("complete", true).build());
     }
 
-    /** Stores an on-demand site's pair and its entry in the schedule. Returns when it is due. */
+    /** Stores an on-demand site's pair, its status and its entry in the schedule. Returns when it is due. */
     public Instant add(CertifiedKey pair) {
         ManagedSite site = tenant(pair.info().names().get(0));
-        Instant due = policy.renewAt(site, save(site, pair));
+        StoredCertificate certificate = save(site, pair);
+        Instant due = policy.renewAt(site, certificate);
+        states.update(site, certificate, state -> state);
         queue.plan(site, due);
         return due;
     }
 
-    /** As {@link #add}, with the site's status, and with advice such as Let's Encrypt gives. */
+    /** As {@link #add}, with advice such as Let's Encrypt gives. */
     public void addWithAdvice(CertifiedKey pair, Instant askAt) {
         ManagedSite site = tenant(pair.info().names().get(0));
         StoredCertificate certificate = save(site, pair);

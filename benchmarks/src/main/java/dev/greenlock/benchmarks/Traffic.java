@@ -9,7 +9,7 @@ import java.util.List;
 final class Traffic {
 
     private static final int CONNECTIONS = 16;
-    private static final int WARM_ROUNDS = 4;
+    private static final int REQUESTS_IN_A_TURN = 8000;
 
     private Traffic() {}
 
@@ -21,77 +21,71 @@ final class Traffic {
 
     /** In milliseconds, for each server. */
     static List<Double> cpuPerHandshake(Lab lab, Server... servers) throws Exception {
+        return Samples.medians(lab.sizes.rounds(), handshakes(lab, lab.client, servers));
+    }
+
+    private static List<Samples.Round> handshakes(Lab lab, Client client, Server... servers) throws Exception {
         List<Samples.Round> sides = new ArrayList<>();
         for (Server server : servers) {
             warmUp(lab, server);
             List<String> names = Collections.nCopies(lab.sizes.handshakes(), lab.knownName(server));
-            sides.add(() -> lab.client.cpuPerHandshake(server, names));
+            sides.add(() -> client.cpuPerHandshake(server, names));
         }
-        return Samples.medians(lab.sizes.rounds(), sides);
+        return sides;
     }
 
     static void handshake(Lab lab, Table table) throws Exception {
-        List<Double> millis = cpuPerHandshake(
-                lab, lab.greenlock(), lab.stock(), lab.caddy(), lab.greenlockOnBoringSsl(), lab.nettyOnBoringSsl());
-        table.atMost(
-                "Server CPU per full TLS 1.3 handshake, default engine",
-                Figure.of("%.2f ms", millis.get(0)),
-                Figure.of("stock Boot: %.2f ms", millis.get(1)),
-                1.05);
-        table.atMost(
-                "The same, with `greenlock.tls.engine=boringssl`",
-                Figure.of("%.2f ms", millis.get(3)),
-                Figure.of("Caddy: %.2f ms", millis.get(2)),
-                0.8);
-        table.atMost(
-                "The same, on Netty",
-                Figure.of("%.2f ms", millis.get(4)),
-                Figure.of("Caddy: %.2f ms", millis.get(2)),
-                0.6);
+        report(table, "full", cpuPerHandshake(lab, engines(lab)), 0.8, 0.6);
     }
 
     static void resumed(Lab lab, Table table) throws Exception {
-        Client client = lab.client.resuming();
-        List<Samples.Round> sides = new ArrayList<>();
-        for (Server server : List.of(
-                lab.greenlock(), lab.stock(), lab.caddy(), lab.greenlockOnBoringSsl(), lab.nettyOnBoringSsl())) {
-            warmUp(lab, server);
-            List<String> names = Collections.nCopies(lab.sizes.handshakes(), lab.knownName(server));
-            client.cpuPerHandshake(server, names);
-            sides.add(() -> client.cpuPerHandshake(server, names));
-        }
-        List<Double> millis = Samples.medians(lab.sizes.rounds(), sides);
+        List<Samples.Round> sides = handshakes(lab, lab.client.resuming(), engines(lab));
+        Samples.interleave(lab.sizes.warmHandshakes() / lab.sizes.handshakes(), sides);
+        report(table, "resumed", Samples.medians(lab.sizes.rounds(), sides), 1, 1);
+    }
+
+    private static Server[] engines(Lab lab) throws Exception {
+        return new Server[] {
+            lab.greenlock(), lab.stock(), lab.caddy(), lab.greenlockOnBoringSsl(), lab.nettyOnBoringSsl()
+        };
+    }
+
+    /** @param millis in the order of {@link #engines} */
+    private static void report(Table table, String kind, List<Double> millis, double tomcatTarget, double nettyTarget) {
+        Figure caddy = Figure.of("Caddy: %.2f ms", millis.get(2));
         table.atMost(
-                "Server CPU per resumed TLS 1.3 handshake, default engine",
+                "Server CPU per " + kind + " TLS 1.3 handshake, default engine",
                 Figure.of("%.2f ms", millis.get(0)),
                 Figure.of("stock Boot: %.2f ms", millis.get(1)),
                 1.05);
         table.atMost(
                 "The same, with `greenlock.tls.engine=boringssl`",
                 Figure.of("%.2f ms", millis.get(3)),
-                Figure.of("Caddy: %.2f ms", millis.get(2)),
-                1);
-        table.atMost(
-                "The same, on Netty",
-                Figure.of("%.2f ms", millis.get(4)),
-                Figure.of("Caddy: %.2f ms", millis.get(2)),
-                1);
+                caddy,
+                tomcatTarget);
+        table.atMost("The same, on Netty", Figure.of("%.2f ms", millis.get(4)), caddy, nettyTarget);
     }
 
-    /** Over connections that are kept alive, for each server. */
+    /**
+     * Over connections that are kept alive, for each server. The machine's speed drifts by far more than the targets
+     * allow, so the turns are short and all of them count.
+     */
     static List<Double> requestsPerSecond(Lab lab, Server... servers) throws Exception {
-        int each = lab.sizes.requests() / CONNECTIONS;
+        int each = REQUESTS_IN_A_TURN / CONNECTIONS;
         List<Samples.Round> sides = new ArrayList<>();
         for (Server server : servers) {
             List<String> names = Collections.nCopies(CONNECTIONS, lab.knownName(server));
-            lab.client.visit(server, names, CONNECTIONS, WARM_ROUNDS * each);
             sides.add(() -> {
                 long start = System.nanoTime();
                 lab.client.visit(server, names, CONNECTIONS, each);
-                return CONNECTIONS * each / Samples.secondsSince(start);
+                return Samples.secondsSince(start);
             });
         }
-        return Samples.medians(lab.sizes.rounds(), sides);
+        // In turns too: connections that close make the JIT compiler start over.
+        Samples.interleave(lab.sizes.requests() / REQUESTS_IN_A_TURN, sides);
+        return Samples.interleave(lab.sizes.requests() / REQUESTS_IN_A_TURN, sides).stream()
+                .map(seconds -> REQUESTS_IN_A_TURN / seconds.mean())
+                .toList();
     }
 
     static void keepAlive(Lab lab, Table table) throws Exception {
