@@ -46,9 +46,13 @@ public final class HttpsRedirect {
         return waiting.get();
     }
 
-    /** Whether a trusted proxy took this request over HTTPS, so that a redirect would loop. */
+    /**
+     * Whether a trusted proxy took this request over HTTPS, so that a redirect would loop. Its word does not stand in
+     * for a required client certificate: on Kubernetes, Boot believes such headers unasked, and often from anyone.
+     */
     boolean cameOverHttps(RequestView request) {
-        return request.isSecure() || (settings.trustForwardedHeaders() && ForwardedHeaders.isHttps(request));
+        return !ports.needsClientCertificate()
+                && (request.isSecure() || (settings.trustForwardedHeaders() && ForwardedHeaders.isHttps(request)));
     }
 
     CompletableFuture<DirectResponse> respond(RequestView request, ConnectionLimit limit) {

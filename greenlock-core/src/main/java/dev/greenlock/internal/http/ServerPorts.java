@@ -8,6 +8,7 @@ public final class ServerPorts {
     private final CompletableFuture<Void> ready = new CompletableFuture<>();
     private volatile int https = -1;
     private volatile int http = -1;
+    private volatile boolean needsClientCertificate;
 
     /** For an application that has no web server. */
     public static ServerPorts none() {
@@ -32,6 +33,16 @@ public final class ServerPorts {
      */
     public CompletableFuture<Void> ready() {
         return ready.copy();
+    }
+
+    /** Whether the HTTPS port refuses a client without a certificate. */
+    boolean needsClientCertificate() {
+        return needsClientCertificate;
+    }
+
+    /** To be called before the plain port opens. */
+    public void setNeedsClientCertificate(boolean needed) {
+        needsClientCertificate = needed;
     }
 
     /** For the server to call. */

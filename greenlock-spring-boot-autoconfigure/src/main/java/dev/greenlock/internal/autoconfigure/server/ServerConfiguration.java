@@ -19,6 +19,7 @@ import dev.greenlock.internal.support.GreenlockClock;
 import dev.greenlock.internal.support.SettingException;
 import dev.greenlock.internal.tls.CertificateSelector;
 import dev.greenlock.internal.tls.ParkedHandshakes;
+import dev.greenlock.internal.tls.SslEngineFactory;
 import dev.greenlock.internal.tls.TlsAlpnChallenges;
 import java.lang.reflect.Method;
 import java.time.Duration;
@@ -190,13 +191,19 @@ public class ServerConfiguration {
                 ObjectProvider<CertificateSelector> selector,
                 ObjectProvider<Stores> stores,
                 ServingCheck check,
+                ServerPorts ports,
                 TlsProperties tls,
                 GreenlockClock clock) {
             return new TlsContexts(
                     selector::getObject,
                     () -> Optional.ofNullable(tls.isShareSessions() ? stores.getIfAvailable() : null)
                             .map(Stores::main),
-                    check::checkTls,
+                    (prefix, settings) -> {
+                        check.checkTls(prefix, settings);
+                        if (prefix.equals("server.ssl")) {
+                            ports.setNeedsClientCertificate(settings.clientAuth() == SslEngineFactory.ClientAuth.NEED);
+                        }
+                    },
                     tls.getEngine(),
                     within("tls.handshake-timeout", tls.getHandshakeTimeout(), false, Duration.ofHours(1), "1h"),
                     within("tls.session-timeout", tls.getSessionTimeout(), true, Duration.ofDays(7), "7d"),

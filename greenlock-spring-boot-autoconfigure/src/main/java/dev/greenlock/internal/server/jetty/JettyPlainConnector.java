@@ -2,12 +2,17 @@ package dev.greenlock.internal.server.jetty;
 
 import dev.greenlock.internal.server.PlainPort;
 import dev.greenlock.internal.support.SettingException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Executor;
+import org.eclipse.jetty.http.HttpScheme;
+import org.eclipse.jetty.http.HttpURI;
 import org.eclipse.jetty.server.ConnectionFactory;
 import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.NetworkConnector;
+import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.SecureRequestCustomizer;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
@@ -30,10 +35,12 @@ final class JettyPlainConnector {
         Server server = main.getServer();
         HttpConfiguration http = new HttpConfiguration(
                 main.getConnectionFactory(HttpConnectionFactory.class).getHttpConfiguration());
+        List<HttpConfiguration.Customizer> customizers = new ArrayList<>(http.getCustomizers());
         // It may add Strict-Transport-Security, which must not be sent without TLS.
-        http.setCustomizers(http.getCustomizers().stream()
-                .filter(customizer -> !(customizer instanceof SecureRequestCustomizer))
-                .toList());
+        customizers.removeIf(SecureRequestCustomizer.class::isInstance);
+        // Ahead of the one that reads a proxy's headers.
+        customizers.add(0, (request, responseHeaders) -> withoutHttpsScheme(request));
+        http.setCustomizers(customizers);
         var plain = new ServerConnector(
                 server, threads(server.getThreadPool()), null, null, 1, 1, first, new HttpConnectionFactory(http));
         plain.setHost(main.getHost());
@@ -45,6 +52,26 @@ final class JettyPlainConnector {
         refuseSecondConnector(plain);
         server.addConnector(plain);
         return plain;
+    }
+
+    /** Jetty takes a request for secure if its target says so, as in {@code GET https://host/path}. */
+    private static Request withoutHttpsScheme(Request request) {
+        if (!request.isSecure()) {
+            return request;
+        }
+        HttpURI uri =
+                HttpURI.build(request.getHttpURI()).scheme(HttpScheme.HTTP).asImmutable();
+        return new Request.Wrapper(request) {
+            @Override
+            public HttpURI getHttpURI() {
+                return uri;
+            }
+
+            @Override
+            public boolean isSecure() {
+                return false;
+            }
+        };
     }
 
     private static Executor threads(ThreadPool main) {

@@ -1,11 +1,17 @@
 package dev.greenlock.internal.server.netty;
 
 import dev.greenlock.internal.http.RequestView;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import reactor.netty.http.server.HttpServerRequest;
 
 /** Reactor Netty's request, as the core reads it. */
 record NettyRequestView(HttpServerRequest request) implements RequestView {
+
+    /** What clients of a proxy send. Reactor Netty lets any target through, and Spring must find the same path in it. */
+    private static final Pattern ABSOLUTE_FORM = Pattern.compile("(?i)https?://[^/#]*(/.*)?");
 
     @Override
     public String method() {
@@ -17,13 +23,8 @@ record NettyRequestView(HttpServerRequest request) implements RequestView {
         String uri = request.uri();
         int query = uri.indexOf('?');
         String target = query < 0 ? uri : uri.substring(0, query);
-        int authority = target.startsWith("/") ? -1 : target.indexOf("://");
-        if (authority < 0) {
-            return target;
-        }
-        // The absolute form, which clients of a proxy send.
-        int path = target.indexOf('/', authority + "://".length());
-        return path < 0 ? "/" : target.substring(path);
+        Matcher absolute = ABSOLUTE_FORM.matcher(target);
+        return absolute.matches() ? Objects.requireNonNullElse(absolute.group(1), "/") : target;
     }
 
     @Override

@@ -124,6 +124,14 @@ abstract class PlainPortContract extends ServerContractPart {
         assertThat(send("GET", "a.test", "/app/%zz").status()).isEqualTo(400);
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"http", "https", "HTTPS"})
+    void theSchemeOfAnAbsoluteTargetIsNoProofOfTls(String scheme) throws IOException {
+        HttpReply reply = send("GET", "a.test", scheme + "://a.test/app/mvc/x?y=1");
+        assertThat(reply.status()).isEqualTo(301);
+        assertThat(reply.header("Location")).isEqualTo("https://a.test/app/mvc/x?y=1");
+    }
+
     @Test
     void forwardedHeadersCountForNothingUnlessTheApplicationTrustsThem() throws IOException {
         HttpReply reply =
@@ -203,7 +211,10 @@ abstract class PlainPortContract extends ServerContractPart {
                     "/actuator/health/../env",
                     "/actuator/health/%2e%2e/env",
                     "/actuator/health/..;/env",
-                    "/actuator/health/x;a")) {
+                    "/actuator/health/x;a",
+                    "x/admin#://y/healthz",
+                    "x/admin://y/healthz",
+                    "http://10.0.0.7#/healthz")) {
                 assertThat(HttpReply.get(open.http(), "10.0.0.7", path).status())
                         .as(path)
                         .isIn(400, 404);

@@ -97,6 +97,25 @@ abstract class SslSettingsContract extends ServerContractPart {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "server.forward-headers-strategy=native",
+                "server.forward-headers-strategy=framework",
+                "spring.main.cloud-platform=kubernetes"
+            })
+    void aForwardedHeaderOnThePlainPortDoesNotStandInForARequiredClientCertificate(String forwarding)
+            throws IOException {
+        try (ServerApp app =
+                start("server.ssl.client-auth=need server.ssl.trust-certificate=@trust.pem " + forwarding)) {
+            for (String header : List.of("X-Forwarded-Proto: https", "Forwarded: proto=https")) {
+                assertThat(HttpReply.get(app.http(), "a.test", "/x", header).header("Location"))
+                        .isEqualTo("https://a.test/x");
+            }
+            assertThat(app.requests()).isEmpty();
+        }
+    }
+
     @Test
     void aReloadedTrustBundleTakesEffect() throws Exception {
         try (ServerApp app = start(
