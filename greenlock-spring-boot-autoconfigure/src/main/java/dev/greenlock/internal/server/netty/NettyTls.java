@@ -62,7 +62,10 @@ final class NettyTls {
                     channel.pipeline()
                             .replace(NettyPipeline.SslReader, null, new ParkingHandler(tls, limit, handshaking));
                 })
-                .doOnUnbound(closed -> handshaking.forEach(Channel::close));
+                .doOnUnbound(closed -> {
+                    handshaking.forEach(Channel::close);
+                    tls.close();
+                });
     }
 
     /** Best first. Boot took the port for a plain one, and so chose HTTP/2 in clear text. */

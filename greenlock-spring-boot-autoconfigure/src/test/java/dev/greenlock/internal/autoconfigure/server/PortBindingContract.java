@@ -14,6 +14,7 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.time.Duration;
 import java.util.Set;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -49,6 +50,7 @@ abstract class PortBindingContract extends ServerContractPart {
     }
 
     @Test
+    @Tag("handshake")
     void tenRestartsLeaveNoThreadAndNoPort() throws IOException {
         Set<Thread> before = Thread.getAllStackTraces().keySet();
         int https = FreePorts.next();
@@ -70,6 +72,7 @@ abstract class PortBindingContract extends ServerContractPart {
     }
 
     @Test
+    @Tag("handshake")
     void aLazyApplicationServesAndSurvivesStopAndStart() throws IOException {
         try (ServerApp app = server.start("spring.main.lazy-initialization=true")) {
             app.certificates.serve("a.test");
