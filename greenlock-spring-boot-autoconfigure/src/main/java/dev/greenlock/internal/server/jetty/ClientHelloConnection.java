@@ -35,6 +35,12 @@ final class ClientHelloConnection extends PreambleConnection {
     }
 
     @Override
+    public void onOpen() {
+        deadline.start();
+        super.onOpen();
+    }
+
+    @Override
     void advance(ByteBuffer received, EndPoint client) throws IOException {
         CompletableFuture<HandshakeDecision> pending = decision;
         if (pending != null) {

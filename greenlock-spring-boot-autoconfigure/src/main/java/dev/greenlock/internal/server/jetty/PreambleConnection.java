@@ -61,7 +61,6 @@ abstract class PreambleConnection extends AbstractConnection implements Connecti
     @Override
     public void onOpen() {
         super.onOpen();
-        deadline.start();
         // The first bytes have often come already, and then a turn of the selector is saved.
         process(!received.hasRemaining());
     }
@@ -105,6 +104,10 @@ abstract class PreambleConnection extends AbstractConnection implements Connecti
                 ? protocol.read(received, getEndPoint().getRemoteSocketAddress())
                 : ProxyDecision.Status.INCOMPLETE;
         if (decision == ProxyDecision.Status.INCOMPLETE) {
+            // Until its first byte, a plain connection is only idle.
+            if (received.hasRemaining()) {
+                deadline.start();
+            }
             fillInterested();
             return false;
         }

@@ -228,15 +228,16 @@ abstract class ProxyProtocolContract extends ServerContractPart {
         }
     }
 
-    /** One test, so that all share one wait: the connection that must live comes first, and outlasts the others. */
+    /** One test, so that all share one wait: the connections that must live come first, and outlast the others. */
     @Test
-    void theDeadlineClosesAnUnfinishedHeaderButNotAConnectionThatIsPastIt() throws IOException {
+    void theDeadlineClosesAnUnfinishedHeaderButNoOtherPlainConnection() throws IOException {
         byte[] header = v2(SOURCE, DESTINATION, new byte[4000]);
         byte[] part = Arrays.copyOf(header, 20);
         try (ServerApp brief = server.app()
                         .with(server.longIdleTimeout())
                         .run(TRUSTED, NO_REDIRECT, "greenlock.tls.handshake-timeout=3s");
                 Socket finished = send(brief.http(), header);
+                Socket silent = send(brief.http(), new byte[0]);
                 Socket plain = send(brief.http(), part);
                 Socket secure = send(brief.https(), part);
                 Socket tricklingPlain = send(brief.http(), part);
@@ -252,6 +253,7 @@ abstract class ProxyProtocolContract extends ServerContractPart {
             assertClosedUnanswered(plain);
             assertClosedUnanswered(secure);
             assertThat(HttpReply.exchange(finished, REQUEST).body()).isEqualTo(REMOTE);
+            assertThat(HttpReply.exchange(silent, REQUEST).body()).startsWith("127.0.0.1:");
         }
     }
 
