@@ -1,14 +1,15 @@
 package dev.greenlock.internal.lifecycle.runtime;
 
 import java.time.Clock;
+import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
-/** Allows so many log lines of one kind a minute. */
+/** Allows so many log lines of one kind a minute, counted from the first of them. */
 public final class LogThrottle {
 
     private final int perMinute;
     private final Clock clock;
-    private long minute;
+    private Instant minuteEnds = Instant.EPOCH;
     private int used;
     private long skipped;
 
@@ -19,9 +20,11 @@ public final class LogThrottle {
 
     /** Null if the line must be left out; else what to append to it. */
     public synchronized @Nullable String take() {
-        long now = clock.millis() / 60_000;
-        if (now != minute) {
-            minute = now;
+        Instant now = clock.instant();
+        Instant inAMinute = now.plusSeconds(60);
+        // Or the clock has gone back.
+        if (!now.isBefore(minuteEnds) || inAMinute.isBefore(minuteEnds)) {
+            minuteEnds = inAMinute;
             used = 0;
         }
         if (used >= perMinute) {
