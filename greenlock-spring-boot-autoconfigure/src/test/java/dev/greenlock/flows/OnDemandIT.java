@@ -1,5 +1,6 @@
 package dev.greenlock.flows;
 
+import static dev.greenlock.testing.Eventually.join;
 import static dev.greenlock.testing.Eventually.soon;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -15,6 +16,7 @@ import dev.greenlock.GreenlockEvent.Failed;
 import dev.greenlock.GreenlockEvent.Renewed;
 import dev.greenlock.KeyType;
 import dev.greenlock.Site;
+import dev.greenlock.internal.lifecycle.CertificateManager;
 import dev.greenlock.internal.pem.Keys;
 import dev.greenlock.spi.CertificateStore;
 import dev.greenlock.testing.MovableClock;
@@ -27,9 +29,11 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -77,6 +81,28 @@ class OnDemandIT extends PebbleFlow {
             assertThat(orders()).isEqualTo(1);
             app.awaitEvent(Denied.class, "former.test");
         }
+    }
+
+    @Test
+    void aShutdownRightAfterAnOrderLeavesItsRenewalPlannedAndNothingToCollect() throws IOException {
+        WatchedStore watched = new WatchedStore(store);
+        CompletableFuture<Boolean> slowWrite = new CompletableFuture<>();
+        watched.fail(call -> call.matches("write .*/due/.*") && !join(slowWrite));
+        try (TestApp app =
+                builder.bean("store", CertificateStore.class, watched).start()) {
+            served(app, "new.test");
+            assertThat(watched.keys()).anyMatch(key -> key.endsWith("/orders/new.test"));
+
+            Thread closing = Thread.currentThread();
+            var unused = CompletableFuture.runAsync(() -> {
+                soon().until(() -> Stream.of(closing.getStackTrace())
+                        .anyMatch(frame -> frame.getClassName().equals(CertificateManager.class.getName())));
+                slowWrite.complete(true);
+            });
+        }
+        assertThat(watched.keys())
+                .noneMatch(key -> key.endsWith("/orders/new.test"))
+                .anyMatch(key -> key.matches(".*/due/.*_new.test"));
     }
 
     @Test

@@ -108,6 +108,7 @@ public final class CertificateManager implements AutoCloseable {
     private final CertificateRepository certificates;
     private final ExpiryMonitor expiries;
     private final OrderCoordinator coordinator;
+    private final RenewalService renewals;
     private final RenewalScheduler scheduler;
     private final ClusterSync cluster;
     private final DenialLog denials;
@@ -193,9 +194,9 @@ public final class CertificateManager implements AutoCloseable {
         sites.onRemoved(cleanup::dropFromMemory);
         var status = new RenewalStatus(states, finder, expiries, domains.leaveAfter(), clock);
         var planner = new RenewalPlanner(
-                queue, policy, ariCache, retries, orders, status, certificates, cache, cleanup, workers, clock);
+                queue, policy, ariCache, retries, orders, status, certificates, cache, cleanup, clock);
         var approval = new RenewalApproval(approvals, finder, workers);
-        var renewals = new RenewalService(
+        renewals = new RenewalService(
                 certificates, cache, policy, approval, coordinator, orders, retries, planner, workers, clock);
         var recovery = new StoreRecovery(
                 authorities, sites, addedSites, cache, certificates, installed, queue, changes, reporter, clock);
@@ -385,10 +386,11 @@ public final class CertificateManager implements AutoCloseable {
     @Override
     public void close() {
         // The last chance to save what only this instance has.
-        workers.run(workers.checks, () -> {
-                    cluster.recoverIfLost();
-                    denials.write();
-                })
+        CompletableFuture<?> ownWrites = workers.run(workers.checks, () -> {
+            cluster.recoverIfLost();
+            denials.write();
+        });
+        CompletableFuture.allOf(ownWrites, renewals.lastWrites())
                 .handle((saved, error) -> true)
                 .completeOnTimeout(false, LAST_WRITES_SECONDS, TimeUnit.SECONDS)
                 .join();

@@ -11,7 +11,6 @@ import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.lifecycle.model.Times;
 import dev.greenlock.internal.lifecycle.order.OrderRepository;
 import dev.greenlock.internal.lifecycle.order.RetryTracker;
-import dev.greenlock.internal.lifecycle.runtime.WorkerPools;
 import dev.greenlock.internal.lifecycle.status.SiteState;
 import dev.greenlock.internal.store.record.StoreException;
 import java.time.Clock;
@@ -36,7 +35,6 @@ public final class RenewalPlanner {
     private final CertificateRepository certificates;
     private final CertificateCache cache;
     private final SiteCleanup cleanup;
-    private final WorkerPools workers;
     private final Clock clock;
 
     public RenewalPlanner(
@@ -49,7 +47,6 @@ public final class RenewalPlanner {
             CertificateRepository certificates,
             CertificateCache cache,
             SiteCleanup cleanup,
-            WorkerPools workers,
             Clock clock) {
         this.queue = queue;
         this.policy = policy;
@@ -60,7 +57,6 @@ public final class RenewalPlanner {
         this.certificates = certificates;
         this.cache = cache;
         this.cleanup = cleanup;
-        this.workers = workers;
         this.clock = clock;
     }
 
@@ -164,8 +160,11 @@ public final class RenewalPlanner {
         }
         if (certificates.isSaved(approved)) {
             // Only now: until a check is planned, nothing but its order leads to a new on-demand site.
-            // If this fails, that check finds the order outdated.
-            workers.run(workers.writes, () -> orders.deleteCollected(approved, after));
+            try {
+                orders.deleteCollected(approved, after);
+            } catch (StoreException e) {
+                // That check finds the order outdated.
+            }
         }
         cleanup.planAfterIssuance(approved, sameSubject ? before : null, after);
     }

@@ -22,8 +22,11 @@ import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Obtains a site's certificate if it is missing or due, and the site is still wanted. Always plans the next check. */
@@ -45,6 +48,9 @@ public final class RenewalService {
     private final RenewalPlanner planner;
     private final WorkerPools workers;
     private final Clock clock;
+
+    /** For each attempt under way: what of it a shutdown should wait for. */
+    private final Set<Supplier<CompletableFuture<?>>> lastSteps = ConcurrentHashMap.newKeySet();
 
     public RenewalService(
             CertificateRepository certificates,
@@ -174,7 +180,23 @@ public final class RenewalService {
                     }
                 }))
                 .thenCompose(planning -> planning);
+        Supplier<CompletableFuture<?>> lastStep =
+                () -> result.isDone() || isReplaced(site, current) ? planned : completedFuture(true);
+        lastSteps.add(lastStep);
+        planned.whenComplete((done, error) -> lastSteps.remove(lastStep));
         return new Renewal(result, planned);
+    }
+
+    /** A new certificate is served and reported a moment before its attempt ends. */
+    private boolean isReplaced(ManagedSite site, @Nullable StoredCertificate before) {
+        CertificateCache.Entry entry = cache.bySubject(site.subject());
+        StoredCertificate now = entry == null ? null : entry.stored();
+        return now != null && (before == null || !now.serial().equals(before.serial()));
+    }
+
+    /** Completes once the attempts that are done with the CA have made their last writes. */
+    public CompletableFuture<?> lastWrites() {
+        return CompletableFuture.allOf(lastSteps.stream().map(Supplier::get).toArray(CompletableFuture<?>[]::new));
     }
 
     /** The certificate was judged by the site's earlier settings. Another instance may have acted on the new ones. */
