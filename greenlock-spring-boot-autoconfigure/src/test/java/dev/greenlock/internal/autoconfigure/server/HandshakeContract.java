@@ -222,6 +222,20 @@ abstract class HandshakeContract extends ServerContractPart {
     }
 
     @Test
+    void aHelloOverTheLimitIsRefusedByItsFirstRecord() throws IOException {
+        byte[] oversized = Hellos.message("known.test", Hellos.padding(33_000));
+        try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), app.https())) {
+            socket.setSoTimeout(60_000);
+            socket.getOutputStream().write(Hellos.records(Arrays.copyOf(oversized, 100), () -> 100));
+            int alertRecord = 21;
+            int decodeError = 50;
+            assertThat(socket.getInputStream().readAllBytes())
+                    .startsWith(alertRecord)
+                    .endsWith(decodeError);
+        }
+    }
+
+    @Test
     void plainHttpIsToldToUseHttps() throws IOException {
         HttpReply reply = HttpReply.get(app.https(), "known.test", "/");
         assertThat(reply.status()).isEqualTo(400);

@@ -9,9 +9,12 @@ import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import dev.greenlock.CertifiedKey;
+import dev.greenlock.internal.tls.ClientHelloReader;
+import dev.greenlock.testing.Hellos;
 import dev.greenlock.testing.HttpReply;
 import dev.greenlock.testing.TlsClient;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.net.InetAddress;
 import java.net.Socket;
 import java.security.cert.X509Certificate;
@@ -125,6 +128,22 @@ abstract class ParkingContract extends ServerContractPart {
     }
 
     @Test
+    void aClientThatKeepsSendingWhileItWaitsLosesItsPlace() throws IOException {
+        app.certificates.order("talkative.test");
+        try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), app.https())) {
+            OutputStream out = socket.getOutputStream();
+            out.write(Hellos.records(Hellos.message("talkative.test", List.of()), () -> 16_384));
+            awaitParked(app, 1);
+            // It fails if the server closes before the last byte.
+            visitors.submit(() -> {
+                out.write(new byte[2 * ClientHelloReader.MAX_BYTES]);
+                return true;
+            });
+            awaitParked(app, 0);
+        }
+    }
+
+    @Test
     void aClientWithoutSniWaitsForTheDefaultName() throws Exception {
         app.certificates.defaultName = "default.test";
         app.certificates.order("default.test");
@@ -210,6 +229,13 @@ abstract class ParkingContract extends ServerContractPart {
             mayFinish.join();
             return "finished";
         }
+
+        /** To block an event loop would also stall the other connections on it. */
+        @GetMapping("/later")
+        CompletableFuture<String> later() {
+            entered.complete(true);
+            return mayFinish.thenApply(done -> "finished");
+        }
     }
 
     @Test
@@ -219,7 +245,7 @@ abstract class ParkingContract extends ServerContractPart {
         Slow slow = closing.context.getBean(Slow.class);
         int port = closing.https();
         Future<String> body =
-                visitors.submit(() -> CLIENT.get(port, "known.test", "/slow").body());
+                visitors.submit(() -> CLIENT.get(port, "known.test", "/later").body());
         slow.entered.get(60, SECONDS);
 
         Future<?> closed = visitors.submit(closing::close);

@@ -100,6 +100,14 @@ abstract class RenewalUnderLoadContract extends ServerContractPart {
             };
             Future<Integer> first = load.submit(visitor);
             Future<Integer> second = load.submit(visitor);
+            // After each, since Jetty closes what has been idle for 30 seconds.
+            for (int renewals = 1; renewals <= 3; renewals++) {
+                app.awaitEvents(Renewed.class, "localhost", renewals);
+                join(socket.sendText("still here", true));
+                assertThat(echoes.poll(60, TimeUnit.SECONDS)).isEqualTo("still here");
+                source.send("b");
+                assertThat(stream.body().read()).isEqualTo('b');
+            }
             List<X509Certificate> renewed = app.awaitEvents(Renewed.class, "localhost", 3).stream()
                     .map(event -> event.certificate().chain().get(0))
                     .toList();
@@ -138,6 +146,7 @@ abstract class RenewalUnderLoadContract extends ServerContractPart {
             @Override
             public CompletionStage<?> onText(WebSocket socket, CharSequence text, boolean last) {
                 messages.add(text.toString());
+                socket.request(1);
                 return null;
             }
         };

@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
-import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import dev.greenlock.internal.http.HttpsRedirect;
 import dev.greenlock.testing.HttpReply;
@@ -150,7 +149,6 @@ abstract class RequestParkingContract extends ServerContractPart {
     @ValueSource(strings = {"graceful", "immediate"})
     void waitingRedirectsLeaveHalfOfTheConnectionsAndDoNotDelayShutdown(String shutdown, CapturedOutput output)
             throws Exception {
-        assumeFalse(server.maxConnections(4).isEmpty());
         ServerApp small = server.app()
                 .with(server.maxConnections(4))
                 .run(LONG_WAIT, "server.shutdown=" + shutdown, "spring.lifecycle.timeout-per-shutdown-phase=1h");
@@ -159,7 +157,10 @@ abstract class RequestParkingContract extends ServerContractPart {
         try {
             park(small, 2, "/", approver);
             awaitRedirects(small, 2);
-            assertThat(HttpReply.get(small.http(), "slow.test", "/").status()).isEqualTo(503);
+            if (!server.maxConnections(4).isEmpty()) {
+                assertThat(HttpReply.get(small.http(), "slow.test", "/").status())
+                        .isEqualTo(503);
+            }
         } finally {
             CompletableFuture.runAsync(small::close).get(60, SECONDS);
         }

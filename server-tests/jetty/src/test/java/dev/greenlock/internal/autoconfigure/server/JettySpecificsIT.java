@@ -261,6 +261,12 @@ class JettySpecificsIT {
             request.getOutputStream()
                     .write(HttpReply.request("GET", "slow.test", "/").getBytes(US_ASCII));
             await().atMost(TIMEOUT).until(() -> app.parked() == 1 && approver.getNumberOfDependents() > 0);
+            // Both hold a moment before the adapter has finished parking.
+            await().atMost(TIMEOUT)
+                    .until(() -> Thread.getAllStackTraces().values().stream()
+                            .flatMap(Stream::of)
+                            .noneMatch(
+                                    frame -> frame.getClassName().startsWith("dev.greenlock.internal.server.jetty.")));
 
             for (Connector connector : jetty(app).getConnectors()) {
                 EndPoint waiting = connector.getConnectedEndPoints().iterator().next();

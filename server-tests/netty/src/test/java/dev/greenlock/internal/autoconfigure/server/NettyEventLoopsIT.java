@@ -19,6 +19,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.io.TempDir;
@@ -32,6 +33,11 @@ import reactor.blockhound.BlockHound;
 class NettyEventLoopsIT {
 
     private static final Queue<Throwable> BLOCKED = new ConcurrentLinkedQueue<>();
+
+    /** Handing a task to an executor, or cancelling one, can meet its queue's lock, which is held only for a moment. */
+    private static final Pattern QUEUE_LOCK =
+            Pattern.compile("ReentrantLock\\.lock\\(.*\\n +java\\.base/java\\.util\\.concurrent\\.");
+
     private static volatile boolean recording;
 
     @BeforeAll
@@ -120,6 +126,7 @@ class NettyEventLoopsIT {
                 .map(call -> Arrays.stream(call.getStackTrace())
                         .map(String::valueOf)
                         .collect(Collectors.joining("\n  ", call.getMessage() + "\n  ", "")))
+                .filter(QUEUE_LOCK.asPredicate().negate())
                 .toList();
     }
 
