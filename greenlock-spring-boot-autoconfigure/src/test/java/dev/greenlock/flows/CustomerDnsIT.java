@@ -28,12 +28,18 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 
 /** Customers' names in a real name server, which Pebble asks too. 127.0.0.2 is the old host. */
 class CustomerDnsIT {
@@ -117,6 +123,22 @@ class CustomerDnsIT {
             clock.advance(Duration.ofMinutes(1));
 
             assertThat(served(app, "head.example.test").names()).hasSize(2);
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"edge.example.test, 0", "forgotten.example.test, 1"})
+    @ExtendWith(OutputCaptureExtension.class)
+    void aTargetThatHasNoAddressIsNamedOnce(String target, int lines, CapturedOutput output) {
+        try (TestApp app =
+                builder.properties("greenlock.on-demand.dns-target=" + target).start()) {
+            for (String name : List.of("first.example.test", "second.example.test")) {
+                join(app.greenlock().announce(name));
+                soon().until(() -> app.greenlock().status(name).state() == State.WAITING_FOR_DNS);
+            }
+            assertThat(output.toString().lines())
+                    .filteredOn(line -> line.contains("dns-target is " + target + ", which has no address"))
+                    .hasSize(lines);
         }
     }
 

@@ -10,6 +10,9 @@ import dev.greenlock.internal.name.Names;
 import java.net.InetAddress;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import org.xbill.DNS.Name;
 import org.xbill.DNS.Type;
@@ -17,12 +20,14 @@ import org.xbill.DNS.Type;
 /** The cheap check of a name: a few DNS queries, and nothing from the CA. */
 public final class NameLookup {
 
+    private static final Log log = LogFactory.getLog(NameLookup.class);
     private static final int MOST_ADDRESSES = 8;
 
     private final boolean preflight;
     private final boolean enabled;
     private final DnsResolver resolver;
     private final LifecycleSettings.Domains settings;
+    private final AtomicBoolean targetChecked = new AtomicBoolean();
 
     /** @param preflight if it is off, DNS is asked only where the settings say what to expect of it */
     public NameLookup(DnsResolver resolver, LifecycleSettings.Domains settings, boolean preflight) {
@@ -43,6 +48,9 @@ public final class NameLookup {
         try {
             List<String> found = addresses(name);
             String target = settings.dnsTarget();
+            if (target != null && targetChecked.compareAndSet(false, true)) {
+                warnIfNowhere(target);
+            }
             List<String> ours = target == null || found.isEmpty() ? List.of() : addresses(target);
             Pointing pointing = found.isEmpty()
                     ? Pointing.NOWHERE
@@ -54,6 +62,18 @@ public final class NameLookup {
             return new NameDns(pointing, found.stream().limit(MOST_ADDRESSES).toList(), isDelegated(name));
         } catch (DnsException noAnswer) {
             return NameDns.UNKNOWN;
+        }
+    }
+
+    /** A customer's right CNAME record would lead nowhere, and their status would blame them. */
+    private void warnIfNowhere(String target) {
+        try {
+            if (addresses(target).isEmpty()) {
+                log.warn("greenlock.on-demand.dns-target is " + target + ", which has no address. Customers' domains"
+                        + " that point at it wait until you give it an A or AAAA record.");
+            }
+        } catch (DnsException noAnswer) {
+            // Nothing is known, so there is nothing to warn of.
         }
     }
 

@@ -32,6 +32,12 @@ public final class EncryptionKey {
     }
 
     static EncryptionKey parse(String property, String text) {
+        if (text.startsWith("${")) {
+            throw new SettingException(
+                    property + " holds a placeholder that nothing filled in.",
+                    "Set the environment variable or property that it names, to the key that the store is encrypted"
+                            + " with. Only for a store that has none yet, make one with: openssl rand -base64 32");
+        }
         byte[] bytes;
         try {
             bytes = text.length() == 64

@@ -91,6 +91,15 @@ class EncryptionTest {
     }
 
     @Test
+    void anUnsetVariableAsksForTheStoresKeyAndNotForANewOne() {
+        assertThatThrownBy(() -> EncryptionKeys.of("${STORE_KEY}", null))
+                .isInstanceOf(SettingException.class)
+                .hasMessageContainingAll(
+                        "greenlock.store.encryption-key holds a placeholder",
+                        "the key that the store is encrypted with");
+    }
+
+    @Test
     void aKeyInHexOrWithANewlineIsTheSameKey() {
         node(OLD + "\n", null).put("a", PAIR);
         assertThat(folder.resolve("a")).content().contains("chain: public").doesNotContain("PRIVATE");
