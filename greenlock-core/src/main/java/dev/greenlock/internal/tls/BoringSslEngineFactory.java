@@ -31,6 +31,7 @@ final class BoringSslEngineFactory implements SslEngineFactory {
     private static final int TICKET_BYTES = 1024;
 
     private final Settings settings;
+    private final Clock clock;
     private final SslEngineFactory jdk;
     private final TicketScopes scopes;
     private final ConnectionKeyManager keys = ConnectionKeyManager.ignoringKeyType();
@@ -46,6 +47,7 @@ final class BoringSslEngineFactory implements SslEngineFactory {
     private BoringSslEngineFactory(Settings settings, Clock clock, @Nullable SessionSharing sharing)
             throws GeneralSecurityException {
         this.settings = settings;
+        this.clock = clock;
         this.jdk = new JsseEngineFactory(settings, clock);
         this.scopes = new TicketScopes(settings, sharing == null ? "" : sharing.port());
         this.context = BoringSslContexts.create(settings, keys);
@@ -88,7 +90,9 @@ final class BoringSslEngineFactory implements SslEngineFactory {
             return null;
         }
         installTicketKeys();
-        byte[] scope = ticketKeys == null ? ("#" + count++).getBytes(UTF_8) : scopes.of(hello, decision, installed);
+        byte[] scope = ticketKeys == null
+                ? ("#" + count++).getBytes(UTF_8)
+                : scopes.of(hello, decision, installed, clock.instant());
         if (!context.sessionContext().setSessionIdContext(scope)) {
             throw new IllegalStateException("BoringSSL refused a session id context.");
         }

@@ -10,10 +10,11 @@ import java.util.HexFormat;
  *
  * @param name in hex; every ticket begins with it, in the clear
  * @param secret in hex: the HMAC key, then the AES key
+ * @param seriesStart when the first of its forerunners was made
  * @param from when it starts to encrypt
  * @param until when it is destroyed
  */
-record TicketKey(String name, String secret, Instant from, Instant until) {
+record TicketKey(String name, String secret, Instant seriesStart, Instant from, Instant until) {
 
     /** The size of the name, and of each half of the secret. */
     static final int BYTES = 16;
@@ -26,8 +27,14 @@ record TicketKey(String name, String secret, Instant from, Instant until) {
         }
     }
 
-    static TicketKey generate(Instant from, Duration lifetime) {
-        return new TicketKey(randomHex(BYTES), randomHex(2 * BYTES), from, from.plus(lifetime));
+    static TicketKey generate(Instant seriesStart, Instant from, Duration lifetime) {
+        return new TicketKey(randomHex(BYTES), randomHex(2 * BYTES), seriesStart, from, from.plus(lifetime));
+    }
+
+    /** The last time at which a whole number of lifetimes had passed in its series. Every instance gets the same. */
+    Instant periodStart(Instant now, Duration lifetime) {
+        long age = now.toEpochMilli() - seriesStart.toEpochMilli();
+        return Instant.ofEpochMilli(now.toEpochMilli() - Math.floorMod(age, lifetime.toMillis()));
     }
 
     /** When its sessions end here. The instance that made it may allow them longer. */

@@ -15,6 +15,7 @@ record TicketKeyRing(List<TicketKey> keys) {
 
     private static final int TURNS = 8;
     private static final String KEY = "key-";
+    private static final String SERIES = "series-";
     private static final String FROM = "from-";
     private static final String UNTIL = "until-";
 
@@ -46,11 +47,14 @@ record TicketKeyRing(List<TicketKey> keys) {
         TicketKeyRing ring = pruned(now);
         TicketKey current = ring.current(now, lifetime);
         if (current == null) {
-            current = TicketKey.generate(now, lifetime);
+            Instant series = ring.keys.isEmpty() ? now : ring.keys.get(0).seriesStart();
+            current = TicketKey.generate(series, now, lifetime);
             ring = ring.with(current);
         }
         Instant due = current.from().plus(turn(lifetime));
-        return ring.current(due, lifetime) != null ? ring : ring.with(TicketKey.generate(due, lifetime));
+        return ring.current(due, lifetime) != null
+                ? ring
+                : ring.with(TicketKey.generate(current.seriesStart(), due, lifetime));
     }
 
     private TicketKeyRing with(TicketKey key) {
@@ -62,7 +66,11 @@ record TicketKeyRing(List<TicketKey> keys) {
                 .filter(field -> field.startsWith(KEY))
                 .map(field -> field.substring(KEY.length()))
                 .map(name -> new TicketKey(
-                        name, fields.get(KEY + name), fields.instant(FROM + name), fields.instant(UNTIL + name)))
+                        name,
+                        fields.get(KEY + name),
+                        fields.instant(SERIES + name),
+                        fields.instant(FROM + name),
+                        fields.instant(UNTIL + name)))
                 .toList());
     }
 
@@ -70,6 +78,7 @@ record TicketKeyRing(List<TicketKey> keys) {
         Fields.Builder fields = Fields.builder();
         for (TicketKey key : keys) {
             fields.secret(KEY + key.name(), key.secret())
+                    .put(SERIES + key.name(), key.seriesStart())
                     .put(FROM + key.name(), key.from())
                     .put(UNTIL + key.name(), key.until());
         }

@@ -16,8 +16,9 @@ class TicketScopesTest {
     private static final List<String> BOTH = List.of("TLSv1.2", "TLSv1.3");
     private static final HandshakeDecision.Serve DECISION =
             new HandshakeDecision.Serve("a.test", new TestCertificates().issue("a.test"));
-    private static final TicketKey CURRENT = TicketKey.generate(Instant.EPOCH, Duration.ofHours(1));
-    private static final TicketKey OLDER = TicketKey.generate(Instant.EPOCH, Duration.ofHours(1));
+    private static final TicketKey CURRENT = TicketKey.generate(Instant.EPOCH, Instant.EPOCH, Duration.ofHours(1));
+    private static final TicketKey OF_ANOTHER_SERIES =
+            TicketKey.generate(Instant.EPOCH.minusSeconds(1), Instant.EPOCH, Duration.ofHours(1));
 
     @Test
     void anotherPortOrOtherSettingsAreAnotherScope() throws GeneralSecurityException {
@@ -27,7 +28,7 @@ class TicketScopesTest {
                         scope("server.ssl", List.of("TLSv1.3"), ClientAuth.NONE, null),
                         scope("server.ssl", BOTH, ClientAuth.WANT, null),
                         scope("server.ssl", BOTH, ClientAuth.NEED, null),
-                        scope("server.ssl", BOTH, ClientAuth.NONE, OLDER.name())))
+                        scope("server.ssl", BOTH, ClientAuth.NONE, OF_ANOTHER_SERIES.name())))
                 .doesNotHaveDuplicates();
     }
 
@@ -42,6 +43,8 @@ class TicketScopesTest {
         var settings = new SslEngineFactory.Settings(
                 protocols, List.of(), false, List.of(), clientAuth, List.of(), Duration.ofHours(1), -1);
         ClientHello hello = new ClientHello("a.test", List.of(), 0, offeredKey);
-        return HexFormat.of().formatHex(new TicketScopes(settings, port).of(hello, DECISION, List.of(CURRENT, OLDER)));
+        return HexFormat.of()
+                .formatHex(new TicketScopes(settings, port)
+                        .of(hello, DECISION, List.of(CURRENT, OF_ANOTHER_SERIES), Instant.EPOCH));
     }
 }

@@ -121,6 +121,20 @@ abstract class SharedSessionsContract extends ServerContractPart {
     }
 
     @Test
+    void aVisitorWhoReturnsUnderEachNewKeyMakesOneFullHandshakeADay() throws IOException {
+        ServerApp app = startSharing();
+        SavedSession session = SavedSession.make(folder, "-tls1_3", app.https(), "a.test");
+
+        for (int hour = 4; hour <= 32; hour += 4) {
+            advance(Duration.ofHours(4));
+            awaitRotation(app);
+            assertThat(session.offerAndKeepNext(app.https(), "a.test"))
+                    .as("after %d hours", hour)
+                    .isEqualTo(hour == 24 ? FULL_HANDSHAKE : RESUMED);
+        }
+    }
+
+    @Test
     void aStoreThatIsDownCostsOnlyResumptionElsewhere(CapturedOutput output) throws IOException {
         ServerApp healthy = startSharing();
         store.fail(call -> true);
@@ -174,9 +188,7 @@ abstract class SharedSessionsContract extends ServerContractPart {
     private ServerApp startSharing(String... properties) {
         ServerApp app = start(properties);
         soon().until(() -> store.keys().contains(RECORD));
-        store.calls().clear();
-        app.clock.advance(Duration.ofMinutes(1));
-        soon().until(() -> store.calls().contains("read " + RECORD));
+        awaitNextRead(app);
         return app;
     }
 
@@ -189,12 +201,33 @@ abstract class SharedSessionsContract extends ServerContractPart {
         instances.forEach(app -> app.clock.advance(time));
     }
 
-    private static List<String> storedSecrets(ServerApp app) {
-        Fields fields = app.context
+    /** Until the instance has read back the key that it wrote, and so has taken it over. */
+    private void awaitRotation(ServerApp app) {
+        soon().until(() -> {
+            Fields fields = storedKeys(app);
+            return fields.names().stream()
+                    .anyMatch(name ->
+                            name.startsWith("from-") && fields.instant(name).isAfter(app.clock.instant()));
+        });
+        awaitNextRead(app);
+    }
+
+    private void awaitNextRead(ServerApp app) {
+        store.calls().clear();
+        app.clock.advance(Duration.ofMinutes(1));
+        soon().until(() -> store.calls().contains("read " + RECORD));
+    }
+
+    private static Fields storedKeys(ServerApp app) {
+        return app.context
                 .getBean(Stores.class)
                 .main()
                 .read(RECORD, Function.identity())
                 .value();
+    }
+
+    private static List<String> storedSecrets(ServerApp app) {
+        Fields fields = storedKeys(app);
         return fields.names().stream()
                 .filter(name -> name.startsWith("key-"))
                 .map(fields::get)
