@@ -9,13 +9,17 @@ import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.regex.Pattern;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
 /** Sends a plain request to the same path over HTTPS, if its host is one of ours. */
 public final class HttpsRedirect {
 
+    private static final Log log = LogFactory.getLog(HttpsRedirect.class);
     private static final int HTTPS = 443;
     private static final int MAX_WAITING = 100;
     private static final Pattern BAD_ESCAPE = Pattern.compile("%(?!\\p{XDigit}{2})");
@@ -26,14 +30,20 @@ public final class HttpsRedirect {
     /**
      * @param port where every redirect goes; null to go by the request
      * @param trustForwardedHeaders whether the application takes forwarded headers from anyone, in a filter
+     * @param nativeForwardingChosen whether the application itself asks the server to read them
      * @param approverTimeout how long a request waits to learn whether its host is ours
      */
-    public record Settings(@Nullable Integer port, boolean trustForwardedHeaders, Duration approverTimeout) {}
+    public record Settings(
+            @Nullable Integer port,
+            boolean trustForwardedHeaders,
+            boolean nativeForwardingChosen,
+            Duration approverTimeout) {}
 
     private final ServerCertificates certificates;
     private final ServerPorts ports;
     private final Settings settings;
     private final AtomicInteger waiting = new AtomicInteger();
+    private final AtomicBoolean warnedOfClientCertificate = new AtomicBoolean();
 
     public HttpsRedirect(ServerCertificates certificates, ServerPorts ports, Settings settings) {
         this.certificates = certificates;
@@ -46,13 +56,23 @@ public final class HttpsRedirect {
         return waiting.get();
     }
 
-    /**
-     * Whether a trusted proxy took this request over HTTPS, so that a redirect would loop. Its word does not stand in
-     * for a required client certificate: on Kubernetes, Boot believes such headers unasked, and often from anyone.
-     */
+    /** Whether a trusted proxy took this request over HTTPS, so that a redirect would loop. */
     boolean cameOverHttps(RequestView request) {
-        return !ports.needsClientCertificate()
-                && (request.isSecure() || (settings.trustForwardedHeaders() && ForwardedHeaders.isHttps(request)));
+        return (request.isSecure() || (settings.trustForwardedHeaders() && ForwardedHeaders.isHttps(request)))
+                && (!ports.needsClientCertificate() || mayStandInForClientCertificate(request));
+    }
+
+    /** Only a proxy that the operator chose to trust may. On Kubernetes, Boot believes such headers unasked. */
+    private boolean mayStandInForClientCertificate(RequestView request) {
+        if (settings.nativeForwardingChosen() && request.trustsListedProxiesOnly()) {
+            return true;
+        }
+        if (warnedOfClientCertificate.compareAndSet(false, true)) {
+            log.warn("A request on the plain port says that it came over HTTPS, but is redirected, since the HTTPS port"
+                    + " requires a client certificate. If it is from your proxy, which checks those and alone can reach"
+                    + " this port, set greenlock.http.redirect=false.");
+        }
+        return false;
     }
 
     CompletableFuture<DirectResponse> respond(RequestView request, ConnectionLimit limit) {

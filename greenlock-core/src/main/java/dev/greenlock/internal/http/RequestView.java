@@ -24,6 +24,11 @@ public interface RequestView {
     /** Whether it came over TLS, to this server or to a proxy that the server trusts. */
     boolean isSecure();
 
+    /** Whether the server trusts only the proxies on a list, and not every peer. */
+    default boolean trustsListedProxiesOnly() {
+        return false;
+    }
+
     default boolean isGetOrHead() {
         return method().equals("GET") || method().equals("HEAD");
     }

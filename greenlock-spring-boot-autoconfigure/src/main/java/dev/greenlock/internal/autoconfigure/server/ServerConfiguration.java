@@ -23,6 +23,8 @@ import dev.greenlock.internal.tls.SslEngineFactory;
 import dev.greenlock.internal.tls.TlsAlpnChallenges;
 import java.lang.reflect.Method;
 import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -169,14 +171,20 @@ public class ServerConfiguration {
                 Environment environment) {
             Integer port = http.getRedirectPort();
             // The second is the name since Boot 4.2.
-            boolean framework = Stream.of("server.forward-headers-strategy", "server.request.header.forwarded.strategy")
-                    .anyMatch(key -> environment.getProperty(key, "").strip().equalsIgnoreCase("framework"));
+            List<String> strategies = Stream.of(
+                            "server.forward-headers-strategy", "server.request.header.forwarded.strategy")
+                    .map(key -> environment.getProperty(key, "").strip().toLowerCase(Locale.ROOT))
+                    .toList();
+            // Tomcat's valve is also turned on by naming its header.
+            boolean valve = environment.containsProperty("server.tomcat.remoteip.protocol-header")
+                    || environment.containsProperty("server.tomcat.remoteip.remote-ip-header");
             return new HttpsRedirect(
                     certificates,
                     ports,
                     new HttpsRedirect.Settings(
                             port == null ? null : port("redirect-port", port, 1),
-                            framework,
+                            strategies.contains("framework"),
+                            !strategies.contains("framework") && (strategies.contains("native") || valve),
                             onDemand.getApproverTimeout()));
         }
 

@@ -37,4 +37,9 @@ record TomcatRequestView(Request request) implements RequestView {
     public boolean isSecure() {
         return request.isSecure();
     }
+
+    @Override
+    public boolean trustsListedProxiesOnly() {
+        return true;
+    }
 }

@@ -38,6 +38,11 @@ interface ServerUnderTest {
         return false;
     }
 
+    /** Whether its own handling of forwarded headers believes only the proxies on a list. */
+    default boolean trustsListedProxiesOnly() {
+        return false;
+    }
+
     /** Whether the server itself answers 400 to a path with an empty segment or an escaped control character. */
     default boolean refusesAmbiguousPaths() {
         return false;

@@ -20,6 +20,7 @@ import java.util.Optional;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -27,6 +28,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.ssl.SslBundle;
 import org.springframework.boot.ssl.SslBundleRegistry;
 import org.springframework.boot.ssl.SslStoreBundle;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 
 @Tag("handshake")
 abstract class SslSettingsContract extends ServerContractPart {
@@ -104,15 +107,21 @@ abstract class SslSettingsContract extends ServerContractPart {
                 "server.forward-headers-strategy=framework",
                 "spring.main.cloud-platform=kubernetes"
             })
-    void aForwardedHeaderOnThePlainPortDoesNotStandInForARequiredClientCertificate(String forwarding)
+    @ExtendWith(OutputCaptureExtension.class)
+    void onlyAChosenProxyMayStandInForARequiredClientCertificate(String forwarding, CapturedOutput output)
             throws IOException {
+        boolean chosen = forwarding.endsWith("native") && server.trustsListedProxiesOnly();
         try (ServerApp app =
                 start("server.ssl.client-auth=need server.ssl.trust-certificate=@trust.pem " + forwarding)) {
-            for (String header : List.of("X-Forwarded-Proto: https", "Forwarded: proto=https")) {
-                assertThat(HttpReply.get(app.http(), "a.test", "/x", header).header("Location"))
-                        .isEqualTo("https://a.test/x");
-            }
-            assertThat(app.requests()).isEmpty();
+            assertThat(HttpReply.get(app.http(), "a.test", "/x", "Forwarded: proto=https")
+                            .status())
+                    .isEqualTo(301);
+            assertThat(HttpReply.get(app.http(), "a.test", "/x", "X-Forwarded-Proto: https")
+                            .status())
+                    .isEqualTo(chosen ? 200 : 301);
+            assertThat(output.toString().lines())
+                    .filteredOn(line -> line.contains("says that it came over HTTPS, but is redirected"))
+                    .hasSize(chosen ? 0 : 1);
         }
     }
 

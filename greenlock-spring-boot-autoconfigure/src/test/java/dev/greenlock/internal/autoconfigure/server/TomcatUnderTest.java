@@ -26,6 +26,11 @@ enum TomcatUnderTest implements ServerUnderTest {
     }
 
     @Override
+    public boolean trustsListedProxiesOnly() {
+        return true;
+    }
+
+    @Override
     public List<String> basePaths() {
         return List.of("server.servlet.context-path=/app", "spring.mvc.servlet.path=/mvc");
     }
