@@ -63,8 +63,8 @@ class AdvicePaceIT extends LocalCaFlow {
             assertThat(watched.calls().stream()
                             .filter(call -> call.matches("read .*/certificates/n\\d+\\.test"))
                             .distinct())
-                    .as("the others that were looked at: one for each of one instance's threads for advice")
-                    .hasSizeLessThanOrEqualTo(16);
+                    .as("the others that were looked at: one for each thread for advice, and any late check")
+                    .hasSizeLessThan(MANY.size());
             assertThat(inService(second, "new.test").names()).containsExactly("new.test");
 
             MANY.forEach(name -> inService(second, name));

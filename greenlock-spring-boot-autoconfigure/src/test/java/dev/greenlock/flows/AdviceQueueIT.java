@@ -36,8 +36,12 @@ class AdviceQueueIT extends LocalCaFlow {
     void obtainAndStop() {
         watched = new WatchedStore(store);
         builder.bean("store", CertificateStore.class, watched).approver(request -> Approval.allow());
+        // Advice that overtook the first plan would leave a spare entry.
+        ca.faults().hang(RequestKind.RENEWAL_INFO);
         try (TestApp app = builder.start()) {
             first = inService(app, NAME).chain().get(0);
+            soon().until(() -> entries("orders").isEmpty());
+            ca.faults().release();
             soon().until(() -> {
                 clock.advance(Duration.ofSeconds(1));
                 return entries("orders").isEmpty()

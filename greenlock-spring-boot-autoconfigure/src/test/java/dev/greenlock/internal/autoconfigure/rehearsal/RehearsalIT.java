@@ -185,6 +185,8 @@ class RehearsalIT {
                     TestApp.builder(own).ca(production).properties(settings).start()) {
                 app.awaitEvent(GreenlockEvent.Issued.class, NAME);
                 soon().until(() -> Files.exists(own.resolve("export/" + NAME + "/privkey.pem")));
+                soon().until(() ->
+                        production.requests().stream().anyMatch(request -> request.kind() == RequestKind.RENEWAL_INFO));
             }
             Map<String, String> files = Folders.contents(own);
             int requests = production.requests().size();
