@@ -106,7 +106,9 @@ class DockerKubernetesGuideIT extends GuideFlow {
         secret.stream()
                 .filter(word -> word.startsWith("--from-literal="))
                 .forEach(word -> export(word.substring(word.indexOf('=') + 1)));
-        variables.put(deployment.getProperty(pod + "env[0].name"), deployment.getProperty(pod + "env[0].value"));
+        for (String entry : List.of(pod + "env[0].", pod + "env[1].")) {
+            variables.put(deployment.getProperty(entry + "name"), deployment.getProperty(entry + "value"));
+        }
         assertThat(secret).contains(deployment.getProperty(pod + "envFrom[0].secretRef.name"));
         assertThat(service.getProperty("spec.selector.app"))
                 .isEqualTo(deployment.getProperty("spec.template.metadata.labels.app"));
@@ -117,6 +119,7 @@ class DockerKubernetesGuideIT extends GuideFlow {
                         .with(TestApp.Feature.JDBC)
                         .with(TestApp.Feature.ACTUATOR)
                         .properties(
+                                "spring.main.cloud-platform=kubernetes",
                                 "management.server.address=127.0.0.1",
                                 "management.server.port=" + portFor("management.server.port"))
                         .clock(clock)
@@ -132,6 +135,10 @@ class DockerKubernetesGuideIT extends GuideFlow {
                 clock.advance(Duration.ofSeconds(75));
                 awaitLog(page.section("pods have"));
                 served(pebble.tlsPort(), "www.example.com");
+                assertThat(HttpReply.get(pebble.httpPort(), "www.example.com", "/", "X-Forwarded-Proto: https")
+                                .status())
+                        .as("a forged header")
+                        .isEqualTo(301);
             }
         }
     }

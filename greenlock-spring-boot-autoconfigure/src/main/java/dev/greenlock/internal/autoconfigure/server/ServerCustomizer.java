@@ -87,8 +87,9 @@ final class ServerCustomizer implements WebServerFactoryCustomizer<WebServerFact
         if (key != null) {
             throw new SettingException(
                     key + " gives the server a certificate, but Greenlock manages the certificates of this port.",
-                    "Remove the key and certificate from " + key + ". To keep serving them, give them as PEM files"
-                            + " in greenlock.sites[n].certificate and private-key, or set greenlock.enabled=false.");
+                    "Remove the key and certificate from " + key + ". To keep serving them, give them as"
+                            + " greenlock.sites[n].certificate and private-key, or as greenlock.sites[n].key-store."
+                            + " Or set greenlock.enabled=false.");
         }
         return new ManagedTls(ssl, contexts.getObject());
     }
