@@ -52,17 +52,13 @@ abstract class PortBindingContract extends ServerContractPart {
     @Test
     @Tag("handshake")
     void tenRestartsLeaveNoThreadAndNoPort() throws IOException {
-        Set<Thread> before = Thread.getAllStackTraces().keySet();
         int https = FreePorts.next();
         int http = FreePorts.next();
+        // The JDK starts some threads of its own on first use, and keeps them.
+        startVisitAndStop(https, http);
+        Set<Thread> before = Thread.getAllStackTraces().keySet();
         for (int i = 0; i < 10; i++) {
-            try (ServerApp app =
-                    server.start("server.port=" + https, "greenlock.http.port=" + http, "greenlock.on-demand.wait=0")) {
-                app.certificates.order("a.test");
-                assertThatThrownBy(() -> CLIENT.connect(https, "a.test")).hasMessageContaining("internal_error");
-                app.certificates.serve("a.test");
-                assertThat(HttpReply.get(http, "a.test", "/").status()).isEqualTo(301);
-            }
+            startVisitAndStop(https, http);
         }
         await().atMost(Duration.ofSeconds(60))
                 .untilAsserted(() -> assertThat(Thread.getAllStackTraces().keySet())
@@ -83,6 +79,16 @@ abstract class PortBindingContract extends ServerContractPart {
             assertThat(CLIENT.get(app.https(), "a.test", "/").body()).isEqualTo("https /");
             assertThat(HttpReply.get(app.http(), "a.test:1", "/").header("Location"))
                     .isEqualTo("https://a.test:" + app.https() + "/");
+        }
+    }
+
+    private void startVisitAndStop(int https, int http) throws IOException {
+        try (ServerApp app =
+                server.start("server.port=" + https, "greenlock.http.port=" + http, "greenlock.on-demand.wait=0")) {
+            app.certificates.order("a.test");
+            assertThatThrownBy(() -> CLIENT.connect(https, "a.test")).hasMessageContaining("internal_error");
+            app.certificates.serve("a.test");
+            assertThat(HttpReply.get(http, "a.test", "/").status()).isEqualTo(301);
         }
     }
 
