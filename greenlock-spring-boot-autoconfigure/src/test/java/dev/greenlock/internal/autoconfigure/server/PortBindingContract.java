@@ -21,6 +21,9 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 abstract class PortBindingContract extends ServerContractPart {
 
+    /** The test's own, and the JVM-wide pools of Reactor and the JDK, which grow as they are used. */
+    private static final String NOT_OURS = "(awaitility|parallel-|boundedElastic-|ForkJoinPool\\.commonPool).*";
+
     PortBindingContract(ServerUnderTest server) {
         super(server);
     }
@@ -63,7 +66,7 @@ abstract class PortBindingContract extends ServerContractPart {
         await().atMost(Duration.ofSeconds(60))
                 .untilAsserted(() -> assertThat(Thread.getAllStackTraces().keySet())
                         .filteredOn(thread ->
-                                !before.contains(thread) && !thread.getName().startsWith("awaitility"))
+                                !before.contains(thread) && !thread.getName().matches(NOT_OURS))
                         .isEmpty());
     }
 
