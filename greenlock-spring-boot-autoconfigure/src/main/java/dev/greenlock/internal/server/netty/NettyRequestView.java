@@ -23,6 +23,9 @@ record NettyRequestView(HttpServerRequest request) implements RequestView {
         String uri = request.uri();
         int query = uri.indexOf('?');
         String target = query < 0 ? uri : uri.substring(0, query);
+        if (target.startsWith("/")) {
+            return target;
+        }
         Matcher absolute = ABSOLUTE_FORM.matcher(target);
         return absolute.matches() ? Objects.requireNonNullElse(absolute.group(1), "/") : target;
     }
