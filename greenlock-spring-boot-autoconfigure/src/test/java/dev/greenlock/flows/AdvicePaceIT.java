@@ -17,6 +17,8 @@ import dev.greenlock.testing.TestApp;
 import dev.greenlock.testing.WatchedStore;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
@@ -28,6 +30,8 @@ class AdvicePaceIT extends LocalCaFlow {
     /** More than there are threads for advice, or places for checks. */
     private static final List<String> MANY =
             IntStream.range(0, 40).mapToObj(i -> "n" + i + ".test").toList();
+
+    private static final String READ_OF_ANOTHER = "read .*/certificates/n\\d+\\.test";
 
     private WatchedStore watched;
 
@@ -55,16 +59,28 @@ class AdvicePaceIT extends LocalCaFlow {
             List<String> waiting = keysIn("/ask/");
             ca.faults().hang(RequestKind.RENEWAL_INFO);
             watched.calls().clear();
+            Set<String> readForAdvice = ConcurrentHashMap.newKeySet();
+            watched.fail(call -> {
+                if (call.matches(READ_OF_ANOTHER)
+                        && Thread.currentThread().getName().startsWith("greenlock-advice")) {
+                    readForAdvice.add(call);
+                }
+                return false;
+            });
 
             clock.advance(Duration.ofDays(5));
 
             soon().until(() -> !first.events(Renewed.class).isEmpty()
                     || !second.events(Renewed.class).isEmpty());
             assertThat(watched.calls().stream()
-                            .filter(call -> call.matches("read .*/certificates/n\\d+\\.test"))
+                            .filter(call -> call.matches(READ_OF_ANOTHER))
                             .distinct())
                     .as("the others that were looked at: one for each thread for advice, and any late check")
                     .hasSizeLessThan(MANY.size());
+            soon().until(() -> !readForAdvice.isEmpty());
+            assertThat(readForAdvice)
+                    .as("one for each of one instance's threads for advice")
+                    .hasSizeLessThanOrEqualTo(16);
             assertThat(inService(second, "new.test").names()).containsExactly("new.test");
 
             MANY.forEach(name -> inService(second, name));
