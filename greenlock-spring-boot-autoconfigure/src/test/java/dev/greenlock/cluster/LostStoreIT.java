@@ -12,15 +12,19 @@ import dev.greenlock.DomainStatus;
 import dev.greenlock.GreenlockEvent.Failed;
 import dev.greenlock.GreenlockEvent.Renewed;
 import dev.greenlock.KeyType;
+import dev.greenlock.RenewalQuery;
 import dev.greenlock.Site;
 import dev.greenlock.internal.lifecycle.admin.MonitoringView;
 import dev.greenlock.internal.store.record.StoreKeys;
 import dev.greenlock.testing.Databases;
 import dev.greenlock.testing.TestApp;
 import dev.greenlock.testing.TestCertificates;
+import dev.greenlock.testing.WatchedStore;
+import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
@@ -81,6 +85,71 @@ class LostStoreIT extends SharedStoreFlow {
             assertThat(app.events(Failed.class)).hasSize(1);
             restarted.close();
         }
+    }
+
+    @Test
+    void anAddedSiteWhoseFileIsAmongTheFirstToGoIsWrittenBack() throws Exception {
+        TestApp app = start(node());
+        CertificateInfo added = join(app.greenlock().add(Site.of("added.test"))).info();
+        deleteItsRecordAndLookFor("added.test", app);
+        assertThat(served(app, "added.test")).isEqualTo(added);
+
+        soon().ignoreExceptions().until(() -> FileSystemUtils.deleteRecursively(folder));
+        check(app);
+
+        assertThat(app.awaitEvent(Failed.class, "store").message()).contains("1 certificates");
+        app.close();
+        assertThat(get(start(node()), "added.test")).isEqualTo(added);
+    }
+
+    @Test
+    void anAddedSiteWhoseRemoverWasKilledBeforeItToldTheOthersGoesInTheEnd() throws Exception {
+        TestApp app = start(node());
+        join(app.greenlock().add(Site.of("added.test")));
+        deleteItsRecordAndLookFor("added.test", app);
+
+        clock.advance(Duration.ofMinutes(11));
+        check(app);
+
+        soon().until(() -> inMemory(app, "added.test") == null);
+        assertThat(ca.orders()).hasSize(1);
+    }
+
+    private void deleteItsRecordAndLookFor(String subject, TestApp app) throws IOException {
+        Files.delete(folder.resolve("sites").resolve(subject));
+        join(app.greenlock().renew(RenewalQuery.of(subject).forced()));
+    }
+
+    @Test
+    void whatIsDeletedAgainWhileItIsWrittenBackStaysInService() {
+        WatchedStore store = new WatchedStore(folder);
+        TestApp app = start(node(store).domains("own.test"));
+        join(app.greenlock().add(Site.of("added.test")));
+        CertifiedKey own = new TestCertificates().issue("installed.test");
+        app.greenlock().install("installed.test", own.chainPem(), own.privateKeyPem());
+        List<CertificateInfo> before =
+                NAMES.stream().map(name -> get(app, name)).toList();
+        ca.faults().down();
+
+        store.fail(call -> {
+            if (call.matches("read (sites|installed|.*/certificates)/.*")) {
+                FileSystemUtils.deleteRecursively(
+                        folder.resolve(call.substring("read ".length())).toFile());
+            }
+            return false;
+        });
+        soon().ignoreExceptions().until(() -> FileSystemUtils.deleteRecursively(folder));
+        check(app);
+
+        app.awaitEvent(Failed.class, "store");
+        steadily()
+                .untilAsserted(() -> assertThat(NAMES.stream().map(name -> inMemory(app, name)))
+                        .isEqualTo(before));
+        store.heal();
+        soon().untilAsserted(() -> {
+            check(app);
+            assertThat(store.keys()).contains("sites/added.test", "installed/installed.test");
+        });
     }
 
     @Test

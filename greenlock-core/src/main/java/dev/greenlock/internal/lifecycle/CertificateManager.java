@@ -144,7 +144,7 @@ public final class CertificateManager implements AutoCloseable {
         LifecycleSettings.Domains domains = settings.domains();
 
         var rules = new SiteRules(settings, dependencies.dnsProviders(), stores);
-        var addedSites = new AddedSiteRepository(records, sites, rules, changes, reporter);
+        var addedSites = new AddedSiteRepository(records, sites, rules, changes, reporter, clock);
         denials = new DenialLog(records, folder);
         var approvals =
                 new ApprovalService(dependencies.approver(), sites, rules, denials, onDemand, workers, reporter, clock);

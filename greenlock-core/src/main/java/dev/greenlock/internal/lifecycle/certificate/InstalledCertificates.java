@@ -27,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -148,7 +149,8 @@ public final class InstalledCertificates {
         }
     }
 
-    public synchronized void refreshAll() {
+    /** @param removed says by its name whether one with no record has been removed */
+    public synchronized void refreshAll(Predicate<String> removed) {
         Set<String> gone = new HashSet<>(byName.keySet());
         records.listAll(FOLDER).forEach(key -> {
             try {
@@ -161,7 +163,7 @@ public final class InstalledCertificates {
                 reporter.failed(key, e.getMessage(), null);
             }
         });
-        byName.keySet().removeAll(gone);
+        gone.stream().filter(removed).forEach(byName::remove);
     }
 
     /** Writes back those that the store has lost, but for these names. */

@@ -39,7 +39,8 @@ public final class SiteFinder {
     /** The site filed under a segment, as the store has it now. */
     public @Nullable ManagedSite current(String segment) {
         addedSites.refresh(segment);
-        return bySegment(segment);
+        ManagedSite site = bySegment(segment);
+        return site != null && !site.isConfigured() && addedSites.isMissing(segment) ? null : site;
     }
 
     /** As {@link #current}, but takes the added sites as this instance last read them. */

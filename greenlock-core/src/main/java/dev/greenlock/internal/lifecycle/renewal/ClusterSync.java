@@ -19,10 +19,13 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Brings this instance up to date with what other instances, or its own earlier runs, put in the store. */
 public final class ClusterSync {
+
+    private static final Predicate<String> ANY = subject -> true;
 
     private final Records records;
     private final ChangeFeed changes;
@@ -96,6 +99,7 @@ public final class ClusterSync {
                 // The deleting may still have been going on.
                 recovery.restore();
             }
+            addedSites.dropLongMissing();
         } finally {
             sitesKnown.complete(true);
         }
@@ -126,7 +130,7 @@ public final class ClusterSync {
         if (kind == ChangeFeed.Kind.CERTIFICATE) {
             cache.replacedElsewhere(subject);
         } else {
-            addedSites.refresh(segment);
+            addedSites.refresh(segment, kind == ChangeFeed.Kind.REMOVED);
         }
         ManagedSite known = sites.bySegment(segment);
         if (kind == ChangeFeed.Kind.REMOVED && known == null) {
@@ -134,7 +138,7 @@ public final class ClusterSync {
             return;
         }
         CertificateCache.Entry entry = cache.bySubject(subject);
-        reload(known != null ? known : entry == null ? null : entry.site());
+        reload(known != null ? known : entry == null ? null : entry.site(), ANY);
     }
 
     /** The instance that removed the name knew no site that lists it, but this one may. */
@@ -149,9 +153,9 @@ public final class ClusterSync {
         cache.forgetApproval(name);
     }
 
-    private void reload(@Nullable ManagedSite site) {
+    private void reload(@Nullable ManagedSite site, Predicate<String> removed) {
         if (site != null && site.origin() != Origin.FILES) {
-            workers.run(workers.checks, () -> refresh(site)).exceptionally(error -> {
+            workers.run(workers.checks, () -> refresh(site, removed)).exceptionally(error -> {
                 // The feed will not tell of this change again.
                 unread.add(site.subject());
                 return false;
@@ -159,8 +163,12 @@ public final class ClusterSync {
         }
     }
 
-    private void refresh(ManagedSite site) {
+    private void refresh(ManagedSite site, Predicate<String> removed) {
         StoredCertificate stored = certificates.refresh(site);
+        if (stored == null && !removed.test(site.subject())) {
+            // The next check writes it back.
+            return;
+        }
         if (site.isOnDemand() && (stored == null || stored.approvedName() == null)) {
             // Removed. A check would take it up again.
             cleanup.dropFromMemory(site.subject());
@@ -171,19 +179,24 @@ public final class ClusterSync {
 
     private void reloadAll() {
         boolean starting = !sitesKnown.isDone();
-        addedSites.refreshAll();
-        installed.refreshAll();
+        Predicate<String> removed = removals(ChangeFeed.Kind.REMOVED, ChangeFeed.Kind.SITE);
+        addedSites.refreshAll(removed);
+        installed.refreshAll(removals(ChangeFeed.Kind.UNINSTALLED, ChangeFeed.Kind.INSTALLED));
         sitesKnown.complete(true);
         recovery.prepare();
         if (!starting) {
             cache.forgetApprovalsUnderWildcards(subject -> true);
-            cache.all().map(CertificateCache.Entry::site).forEach(this::reload);
+            cache.all().forEach(entry -> reload(entry.site(), removed));
         }
         // Added sites outlive a change of CA, but their plan was filed under the old one.
-
         if (!sites.added().isEmpty() && records.read(marker, fields -> true) == null) {
             sites.added().forEach(site -> queue.plan(site, clock.instant()));
             records.put(marker, Fields.builder().put("at", clock.instant()).build());
         }
+    }
+
+    /** Which absent records stand for a removal. Just after a loss, the deleting may still be going on. */
+    private Predicate<String> removals(ChangeFeed.Kind removal, ChangeFeed.Kind addition) {
+        return justRecovered ? changes.removed(removal, addition)::contains : ANY;
     }
 }

@@ -12,30 +12,45 @@ import dev.greenlock.internal.store.record.RecordLockedException;
 import dev.greenlock.internal.store.record.Records;
 import dev.greenlock.internal.store.record.StoreKeys;
 import dev.greenlock.internal.store.record.Stored;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Keeps the added sites in the store, and {@link SiteRegistry} in step with it. */
 public final class AddedSiteRepository {
 
     private static final String FOLDER = "sites/";
+    private static final Duration LONGEST_DELETION = Duration.ofMinutes(10);
 
     private final Records records;
     private final SiteRegistry sites;
     private final SiteRules rules;
     private final ChangeFeed changes;
     private final EventReporter reporter;
+    private final Clock clock;
     private final Map<String, Site> given = new HashMap<>();
+    private final Map<String, Instant> missingSince = new ConcurrentHashMap<>();
 
     public AddedSiteRepository(
-            Records records, SiteRegistry sites, SiteRules rules, ChangeFeed changes, EventReporter reporter) {
+            Records records,
+            SiteRegistry sites,
+            SiteRules rules,
+            ChangeFeed changes,
+            EventReporter reporter,
+            Clock clock) {
         this.records = records;
         this.sites = sites;
         this.rules = rules;
         this.changes = changes;
         this.reporter = reporter;
+        this.clock = clock;
     }
 
     /** The site is stored as given, so that later changes to the global settings apply to it. */
@@ -46,35 +61,58 @@ public final class AddedSiteRepository {
         records.put(FOLDER + segment, toFields(config));
         given.put(segment, config);
         sites.setAdded(segment, site);
+        missingSince.remove(segment);
         return site;
     }
 
     public synchronized void remove(String subject) {
         String segment = StoreKeys.segment(subject);
         records.delete(FOLDER + segment);
-        given.remove(segment);
-        sites.setAdded(segment, null);
+        set(segment, null);
     }
 
-    /** Reads one site again, since another instance may have added, changed or removed it. */
+    /**
+     * Reads one site again, since another instance may have added or changed it. One that has no record stays in
+     * service for now: a folder is deleted file by file, and the site's may be among the first.
+     */
     public void refresh(String segment) {
         refresh(segment, false);
     }
 
-    private synchronized void refresh(String segment, boolean restored) {
+    /** @param removed whether a removal is known to be why there may be no record */
+    public synchronized void refresh(String segment, boolean removed) {
         Stored<Site> stored = records.read(FOLDER + segment, AddedSiteRepository::parse);
-        if (stored == null && given.containsKey(segment) && !restored && !changes.isIntact()) {
-            // Not removed: the whole store is gone, and is about to be written back.
-            return;
+        if (stored != null || removed || !given.containsKey(segment)) {
+            set(segment, stored == null ? null : stored.value());
+        } else if (changes.isIntact()) {
+            missingSince.putIfAbsent(segment, clock.instant());
         }
-        given.compute(segment, (same, earlier) -> stored == null ? null : stored.value());
-        ManagedSite site = stored == null ? null : rules.complete(stored.value(), Origin.ADDED, null);
-        sites.setAdded(segment, site);
     }
 
-    /** To be called only once a lost store has been restored. */
-    public void refreshAll() {
-        sites.added().forEach(known -> refresh(StoreKeys.segment(known.subject()), true));
+    private void set(String segment, @Nullable Site config) {
+        given.compute(segment, (same, earlier) -> config);
+        sites.setAdded(segment, config == null ? null : rules.complete(config, Origin.ADDED, null));
+        missingSince.remove(segment);
+    }
+
+    /** Whether the site is still in service, but had no record when it was last read. */
+    public boolean isMissing(String segment) {
+        return missingSince.containsKey(segment);
+    }
+
+    /** The instance that removed them may have been killed before it could announce that. */
+    public void dropLongMissing() {
+        Instant now = clock.instant();
+        missingSince.forEach((segment, since) -> {
+            if (Duration.between(since, now).abs().compareTo(LONGEST_DELETION) > 0) {
+                refresh(segment, changes.isIntact());
+            }
+        });
+    }
+
+    /** @param removed says by its subject whether a site with no record has been removed */
+    public void refreshAll(Predicate<String> removed) {
+        sites.added().forEach(known -> refresh(StoreKeys.segment(known.subject()), removed.test(known.subject())));
         records.listAll(FOLDER).forEach(key -> {
             try {
                 refresh(key.substring(FOLDER.length()));
