@@ -176,8 +176,10 @@ public class ServerConfiguration {
                     .map(key -> environment.getProperty(key, "").strip().toLowerCase(Locale.ROOT))
                     .toList();
             // Tomcat's valve is also turned on by naming its header.
-            boolean valve = environment.containsProperty("server.tomcat.remoteip.protocol-header")
-                    || environment.containsProperty("server.tomcat.remoteip.remote-ip-header");
+            boolean valve = Stream.of("protocol-header", "remote-ip-header")
+                    .anyMatch(key -> !environment
+                            .getProperty("server.tomcat.remoteip." + key, "")
+                            .isBlank());
             return new HttpsRedirect(
                     certificates,
                     ports,

@@ -101,16 +101,18 @@ abstract class SslSettingsContract extends ServerContractPart {
     }
 
     @ParameterizedTest
-    @ValueSource(
-            strings = {
-                "server.forward-headers-strategy=native",
-                "server.forward-headers-strategy=framework",
-                "spring.main.cloud-platform=kubernetes"
-            })
+    @CsvSource({
+        "server.forward-headers-strategy=native, true",
+        "server.forward-headers-strategy=framework, false",
+        "spring.main.cloud-platform=kubernetes, false",
+        "spring.main.cloud-platform=kubernetes server.tomcat.remoteip.protocol-header=X-Forwarded-Proto, true",
+        "spring.main.cloud-platform=kubernetes server.tomcat.remoteip.remote-ip-header=X-Real-IP, true",
+        "spring.main.cloud-platform=kubernetes server.tomcat.remoteip.protocol-header=, false"
+    })
     @ExtendWith(OutputCaptureExtension.class)
-    void onlyAChosenProxyMayStandInForARequiredClientCertificate(String forwarding, CapturedOutput output)
-            throws IOException {
-        boolean chosen = forwarding.endsWith("native") && server.trustsListedProxiesOnly();
+    void onlyAChosenProxyMayStandInForARequiredClientCertificate(
+            String forwarding, boolean choosesTheValve, CapturedOutput output) throws IOException {
+        boolean chosen = choosesTheValve && server.trustsListedProxiesOnly();
         try (ServerApp app =
                 start("server.ssl.client-auth=need server.ssl.trust-certificate=@trust.pem " + forwarding)) {
             assertThat(HttpReply.get(app.http(), "a.test", "/x", "Forwarded: proto=https")
