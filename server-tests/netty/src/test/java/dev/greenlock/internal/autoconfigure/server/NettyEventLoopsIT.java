@@ -24,7 +24,7 @@ import java.util.stream.Collectors;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 import reactor.blockhound.BlockHound;
@@ -66,8 +66,8 @@ class NettyEventLoopsIT {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"http-01", "tls-alpn-01"})
-    void nothingOfOursBlocksAnEventLoop(String challenge, @TempDir Path folder) throws IOException {
+    @CsvSource({"http-01, jsse", "tls-alpn-01, jsse", "tls-alpn-01, boringssl"})
+    void nothingOfOursBlocksAnEventLoop(String challenge, String engine, @TempDir Path folder) throws IOException {
         Path customers = Files.writeString(folder.resolve("customers"), "shop.test\nblog.test\n");
         try (Pebble pebble = Pebble.builder().start()) {
             TlsClient client = TlsClient.trusting(pebble.root());
@@ -77,6 +77,7 @@ class NettyEventLoopsIT {
                     .configuration(Blocks.class)
                     .properties(
                             "greenlock.challenges=" + challenge,
+                            "greenlock.tls.engine=" + engine,
                             "greenlock.proxy-protocol.trusted=127.0.0.1",
                             "greenlock.on-demand.wait=90s",
                             "greenlock.tls.handshake-timeout=90s")
