@@ -164,9 +164,11 @@ class PartialCertificatesIT extends LocalCaFlow {
 
             ca.faults().reset();
             clock.advance(Duration.ofDays(10));
-            assertThat(inService(app, "a.test").notAfter())
-                    .as("a visit shows that it is back")
-                    .isAfter(clock.instant());
+            // A visit just after a scheduled check gets that check's answer.
+            soon().alias("a visit shows that it is back").ignoreExceptions().until(() -> {
+                clock.advance(Duration.ofSeconds(21));
+                return inService(app, "a.test").notAfter().isAfter(clock.instant());
+            });
         }
     }
 
