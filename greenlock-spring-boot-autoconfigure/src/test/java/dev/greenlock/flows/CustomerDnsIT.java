@@ -122,7 +122,9 @@ class CustomerDnsIT {
             knot.add(ZONE, "head", "A", "127.0.0.1");
             clock.advance(Duration.ofMinutes(1));
 
-            assertThat(served(app, "head.example.test").names()).hasSize(2);
+            // The first visit may share the scheduled check's answer. The next of those is half an hour away.
+            soon().ignoreExceptions()
+                    .until(() -> served(app, "head.example.test").names().size() == 2);
         }
     }
 

@@ -1,6 +1,7 @@
 package dev.greenlock.internal.files;
 
 import static dev.greenlock.internal.files.ServedCertificates.soon;
+import static dev.greenlock.testing.Eventually.steadily;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -23,6 +24,7 @@ import java.security.cert.X509Certificate;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.jose4j.json.JsonUtil;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -132,32 +134,39 @@ class SitesFileIT {
 
         Files.writeString(file(), sites(all.subList(0, 20)));
         WatchedStore store = new WatchedStore(folder.resolve("store"));
+        List<String> read = certificatesReadByChecks(store);
         try (TestApp app = builder.unset("greenlock.import-from")
                 .bean("store", CertificateStore.class, store)
                 .start()) {
-            // Checks run in order, so those of the start are over once this one is.
+            // Checks begin in order, so those of the start have begun once this one has.
             Files.writeString(file(), sites(all.subList(0, 21)));
             soon().ignoreExceptions()
                     .until(() -> inBundle(app, "s20.test")
                             .getIssuerX500Principal()
                             .getName()
                             .contains("Example"));
-            store.calls().clear();
+            steadily().until(() -> !read.removeIf(any -> true));
 
             List<Map<?, ?>> edited = new ArrayList<>(all.subList(1, 22));
             edited.set(4, Map.of("subject", "s5.test", "challenges", dns, "subscriberEmail", "new@example.test"));
             Files.writeString(file(), sites(edited));
 
-            soon().until(() -> certificatesRead(store).containsAll(List.of("s5.test", "s21.test")));
-            assertThat(certificatesRead(store)).isSubsetOf("s0.test", "s5.test", "s21.test");
+            soon().until(() -> read.containsAll(List.of("s5.test", "s21.test")));
+            assertThat(read).isSubsetOf("s0.test", "s5.test", "s21.test");
         }
     }
 
-    private static List<String> certificatesRead(WatchedStore store) {
-        return store.calls().stream()
-                .filter(call -> call.matches("read .*/certificates/.*"))
-                .map(call -> call.substring(call.lastIndexOf('/') + 1))
-                .toList();
+    /** Renewal advice reads them too, whenever it falls due. */
+    private static List<String> certificatesReadByChecks(WatchedStore store) {
+        List<String> read = new CopyOnWriteArrayList<>();
+        store.fail(call -> {
+            if (call.matches("read .*/certificates/.*")
+                    && !Thread.currentThread().getName().startsWith("greenlock-advice")) {
+                read.add(call.substring(call.lastIndexOf('/') + 1));
+            }
+            return false;
+        });
+        return read;
     }
 
     @Test
