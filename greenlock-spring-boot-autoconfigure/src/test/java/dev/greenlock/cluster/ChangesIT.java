@@ -8,14 +8,17 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.greenlock.Approval;
 import dev.greenlock.CertificateInfo;
+import dev.greenlock.GreenlockEvent.Renewed;
 import dev.greenlock.RenewalQuery;
 import dev.greenlock.RenewalResult;
 import dev.greenlock.RevocationReason;
 import dev.greenlock.Site;
 import dev.greenlock.SiteStatus;
+import dev.greenlock.internal.store.record.StoreKeys;
 import dev.greenlock.testing.TestApp;
 import dev.greenlock.testing.WatchedStore;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -106,6 +109,37 @@ class ChangesIT extends SharedStoreFlow {
         assertThat(writer.greenlock().status())
                 .map(SiteStatus::subject)
                 .doesNotContain("removed.test", "shop-removed.test");
+    }
+
+    @Test
+    void aRemovedSiteThatNeverHadACertificateIsNotOrderedByAnInstanceThatHasYetToHear() {
+        ca.faults().failValidation("added.test", null);
+        assertThatThrownBy(() -> join(writer.greenlock().add(Site.of("added.test"))))
+                .hasMessageContaining("validation");
+        reader.greenlock().status("added.test");
+        writer.greenlock().remove("added.test");
+        ca.faults().reset();
+        int issued = ca.issued().size();
+
+        join(reader.greenlock().renew(RenewalQuery.of("added.test").forced()));
+
+        assertThat(ca.issued()).hasSize(issued);
+    }
+
+    @Test
+    void anAddedSiteThatCameBackOnDemandIsRenewedByAnInstanceThatHasYetToHear() {
+        join(writer.greenlock().add(Site.of("shop-added.test")));
+        reader.greenlock().status("shop-added.test");
+        writer.greenlock().remove("shop-added.test");
+        get(writer, "shop-added.test");
+        // Its record gets the approval in the background.
+        soon().until(() -> Files.readString(folder.resolve(StoreKeys.folder(ca.directory()) + "/changes"))
+                .matches("(?s).*REMOVED=shop-added.test.*SITE=shop-added.test.*"));
+        writer.close();
+
+        clock.advance(Duration.ofDays(70));
+
+        reader.awaitEvent(Renewed.class, "shop-added.test");
     }
 
     @Test

@@ -177,6 +177,7 @@ class LostStoreIT extends SharedStoreFlow {
         soon().ignoreExceptions().until(() -> FileSystemUtils.deleteRecursively(folder));
 
         for (TestApp app : removerFirst ? List.of(remover, other) : List.of(other, remover)) {
+            app.greenlock().status("added.test");
             check(app);
             app.awaitEvent(Failed.class, "store");
         }

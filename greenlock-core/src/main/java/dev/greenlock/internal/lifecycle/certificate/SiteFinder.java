@@ -39,21 +39,23 @@ public final class SiteFinder {
     /** The site filed under a segment, as the store has it now. */
     public @Nullable ManagedSite current(String segment) {
         addedSites.refresh(segment);
-        ManagedSite site = bySegment(segment);
-        return site != null && !site.isConfigured() && addedSites.isMissing(segment) ? null : site;
+        ManagedSite known = sites.bySegment(segment);
+        return known != null && (known.isConfigured() || !addedSites.isMissing(segment)) ? known : onDemand(segment);
     }
 
     /** As {@link #current}, but takes the added sites as this instance last read them. */
     public @Nullable ManagedSite bySegment(String segment) {
         ManagedSite known = sites.bySegment(segment);
-        return known != null
-                ? known
-                : certificates
-                        .find(segment)
-                        .filter(stored -> stored.approvedName() != null)
-                        .findFirst()
-                        .map(StoredCertificate::asOnDemandSite)
-                        .orElseGet(() -> announced(segment));
+        return known != null ? known : onDemand(segment);
+    }
+
+    private @Nullable ManagedSite onDemand(String segment) {
+        return certificates
+                .find(segment)
+                .filter(stored -> stored.approvedName() != null)
+                .findFirst()
+                .map(StoredCertificate::asOnDemandSite)
+                .orElseGet(() -> announced(segment));
     }
 
     private @Nullable ManagedSite announced(String segment) {

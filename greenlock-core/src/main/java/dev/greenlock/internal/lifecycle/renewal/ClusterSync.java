@@ -25,8 +25,6 @@ import org.jspecify.annotations.Nullable;
 /** Brings this instance up to date with what other instances, or its own earlier runs, put in the store. */
 public final class ClusterSync {
 
-    private static final Predicate<String> ANY = subject -> true;
-
     private final Records records;
     private final ChangeFeed changes;
     private final SiteRegistry sites;
@@ -138,7 +136,7 @@ public final class ClusterSync {
             return;
         }
         CertificateCache.Entry entry = cache.bySubject(subject);
-        reload(known != null ? known : entry == null ? null : entry.site(), ANY);
+        reload(known != null ? known : entry == null ? null : entry.site(), any -> true);
     }
 
     /** The instance that removed the name knew no site that lists it, but this one may. */
@@ -197,6 +195,6 @@ public final class ClusterSync {
 
     /** Which absent records stand for a removal. Just after a loss, the deleting may still be going on. */
     private Predicate<String> removals(ChangeFeed.Kind removal, ChangeFeed.Kind addition) {
-        return justRecovered ? changes.removed(removal, addition)::contains : ANY;
+        return justRecovered ? changes.removed(removal, addition)::contains : any -> true;
     }
 }

@@ -32,8 +32,8 @@ public final class RenewalApproval {
     /** Empty if the site is denied or removed. */
     CompletableFuture<Optional<ManagedSite>> confirm(
             ManagedSite site, @Nullable StoredCertificate current, Trigger trigger) {
-        if (site.origin() == Origin.ADDED && current != null) {
-            // Another instance may have changed the site since our last check, and we would undo its order.
+        if (site.origin() == Origin.ADDED && (current != null || trigger != Trigger.ADD)) {
+            // Another instance may have changed or removed the site since our last check, and we would undo that.
             return workers.call(
                     workers.checks,
                     () -> Optional.ofNullable(finder.current(StoreKeys.segment(site.subject())))

@@ -65,7 +65,7 @@ public final class StoreRecovery {
 
     void recover() {
         int restored = restore();
-        changes.takeOwnRemovals().forEach(this::removeAgain);
+        changes.ownRemovals().forEach(this::removeAgain);
         reporter.failed(
                 "store",
                 "The store has lost its records, as when its folder is deleted or its database is emptied. This instance has written back its accounts, its added sites and "

@@ -217,11 +217,26 @@ public final class ChangeFeed {
         return removed;
     }
 
-    /** Takes the removals that this instance has announced lately. */
-    public List<Change> takeOwnRemovals() {
-        List<Change> taken = List.copyOf(removals);
-        removals.removeAll(taken);
-        return taken;
+    /** Whether the next poll will tell of the site's removal. */
+    public boolean hasUnpolledRemoval(String subject) {
+        Log last = seen;
+        Log log = read();
+        if (last == null || isLost(last, log)) {
+            return false;
+        }
+        int size = log.latest().size();
+        int missed = (int) Math.max(0, Math.min(size, log.count() - last.count()));
+        return log.latest().subList(size - missed, size).contains(Kind.REMOVED + "=" + subject);
+    }
+
+    /** The removals that this instance has announced lately. */
+    public List<Change> ownRemovals() {
+        return List.copyOf(removals);
+    }
+
+    /** Whether this instance has removed the site, and has yet to do so again in a store that was lost since. */
+    public boolean isToBeRemovedAgain(String subject) {
+        return removals.contains(new Change(Kind.REMOVED, subject)) && !isIntact();
     }
 
     private void pass(String entry, BiConsumer<Kind, String> changed) {

@@ -72,8 +72,8 @@ public final class AddedSiteRepository {
     }
 
     /**
-     * Reads one site again, since another instance may have added or changed it. One that has no record stays in
-     * service for now: a folder is deleted file by file, and the site's may be among the first.
+     * Reads one site again, since another instance may have added, changed or removed it. One that has no record stays
+     * in service until its removal is announced: a folder is deleted file by file, and the site's may go first.
      */
     public void refresh(String segment) {
         refresh(segment, false);
@@ -82,7 +82,12 @@ public final class AddedSiteRepository {
     /** @param removed whether a removal is known to be why there may be no record */
     public synchronized void refresh(String segment, boolean removed) {
         Stored<Site> stored = records.read(FOLDER + segment, AddedSiteRepository::parse);
-        if (stored != null || removed || !given.containsKey(segment)) {
+        if (stored != null && changes.isToBeRemovedAgain(stored.value().subject())) {
+            // Written back by an instance that had not heard.
+            return;
+        }
+        Site known = given.get(segment);
+        if (stored != null || known == null || removed || changes.hasUnpolledRemoval(known.subject())) {
             set(segment, stored == null ? null : stored.value());
         } else if (changes.isIntact()) {
             missingSince.putIfAbsent(segment, clock.instant());
