@@ -26,9 +26,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.data.redis.connection.RedisConnection;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
@@ -60,7 +62,7 @@ class LostStoreIT extends SharedStoreFlow {
             ca.faults().down();
 
             switch (kind) {
-                case "FILE" -> soon().ignoreExceptions().until(() -> FileSystemUtils.deleteRecursively(folder));
+                case "FILE" -> deleteTheStore();
                 case "REDIS" -> {
                     try (RedisConnection redis =
                             app.context().getBean(RedisConnectionFactory.class).getConnection()) {
@@ -94,12 +96,24 @@ class LostStoreIT extends SharedStoreFlow {
         deleteItsRecordAndLookFor("added.test", app);
         assertThat(served(app, "added.test")).isEqualTo(added);
 
-        soon().ignoreExceptions().until(() -> FileSystemUtils.deleteRecursively(folder));
+        deleteTheStore();
         check(app);
 
         assertThat(app.awaitEvent(Failed.class, "store").message()).contains("1 certificates");
         app.close();
         assertThat(get(start(node()), "added.test")).isEqualTo(added);
+    }
+
+    @Test
+    void aSiteThatWasRemovedAndAddedAgainOutlivesItsFileToo() throws Exception {
+        TestApp app = start(node());
+        join(app.greenlock().add(Site.of("added.test")));
+        app.greenlock().remove("added.test");
+        CertificateInfo added = join(app.greenlock().add(Site.of("added.test"))).info();
+
+        deleteItsRecordAndLookFor("added.test", app);
+
+        assertThat(served(app, "added.test")).isEqualTo(added);
     }
 
     @Test
@@ -138,7 +152,7 @@ class LostStoreIT extends SharedStoreFlow {
             }
             return false;
         });
-        soon().ignoreExceptions().until(() -> FileSystemUtils.deleteRecursively(folder));
+        deleteTheStore();
         check(app);
 
         app.awaitEvent(Failed.class, "store");
@@ -153,10 +167,29 @@ class LostStoreIT extends SharedStoreFlow {
     }
 
     @Test
+    void aSecondWriteBackThatFailsIsTriedAgain() {
+        WatchedStore store = new WatchedStore(folder);
+        TestApp app = start(node(store));
+        join(app.greenlock().add(Site.of("added.test")));
+        AtomicInteger writes = new AtomicInteger();
+        store.fail(call -> call.equals("write sites/added.test")
+                && writes.incrementAndGet() == 2
+                && folder.resolve("sites/added.test").toFile().delete());
+
+        deleteTheStore();
+
+        soon().untilAsserted(() -> {
+            check(app);
+            assertThat(writes).hasValueGreaterThan(2);
+            assertThat(store.keys()).contains("sites/added.test");
+        });
+    }
+
+    @Test
     void aShutdownThatComesBeforeTheNextCheckStillWritesBack() {
         TestApp app = start(node());
         CertificateInfo shop = get(app, "shop.test");
-        soon().ignoreExceptions().until(() -> FileSystemUtils.deleteRecursively(folder));
+        deleteTheStore();
 
         app.close();
 
@@ -164,30 +197,87 @@ class LostStoreIT extends SharedStoreFlow {
         assertThat(get(start(node()), "shop.test")).isEqualTo(shop);
     }
 
+    enum FirstToNotice {
+        THE_REMOVER,
+        THE_OTHER,
+        BOTH_AT_ONCE,
+        THE_REMOVER_WHILE_THE_DELETING_GOES_ON
+    }
+
     @ParameterizedTest
-    @ValueSource(booleans = {false, true})
-    void aRemovalByAnotherInstanceStillHoldsWhoeverNoticesFirst(boolean removerFirst) {
+    @EnumSource
+    void aRemovalByAnotherInstanceStillHoldsWhoeverNoticesFirst(FirstToNotice first) {
         TestApp remover = start(node());
         join(remover.greenlock().add(Site.of("added.test")));
-        TestApp other = start(node());
+        WatchedStore store = new WatchedStore(folder);
+        TestApp other = start(node(store));
         get(other, "added.test");
         get(other, "shop.test");
-        remover.greenlock().remove("added.test");
-        remover.greenlock().remove("shop.test");
-        soon().ignoreExceptions().until(() -> FileSystemUtils.deleteRecursively(folder));
+        CertifiedKey own = new TestCertificates().issue("installed.test");
+        other.greenlock().install("installed.test", own.chainPem(), own.privateKeyPem());
+        List<String> removed = List.of("added.test", "shop.test", "installed.test");
+        removed.forEach(remover.greenlock()::remove);
+        deleteTheStore();
 
-        for (TestApp app : removerFirst ? List.of(remover, other) : List.of(other, remover)) {
+        switch (first) {
+            case THE_REMOVER -> catchUp(remover);
+            case THE_OTHER -> catchUp(other);
+            case BOTH_AT_ONCE ->
+                store.fail(call -> {
+                    if (call.equals("write sites/added.test")) {
+                        store.heal();
+                        catchUp(remover);
+                    }
+                    return false;
+                });
+            case THE_REMOVER_WHILE_THE_DELETING_GOES_ON -> {
+                catchUp(remover);
+                deleteTheStore();
+            }
+        }
+        for (TestApp app : List.of(other, remover)) {
             app.greenlock().status("added.test");
-            check(app);
+            catchUp(app);
             app.awaitEvent(Failed.class, "store");
         }
 
         soon().untilAsserted(() -> {
             check(other);
-            assertThat(inMemory(other, "added.test")).isNull();
-            assertThat(inMemory(other, "shop.test")).isNull();
+            assertThat(removed)
+                    .allSatisfy(name -> assertThat(inMemory(other, name)).isNull());
             assertThat(other.greenlock().status()).isEmpty();
         });
+    }
+
+    @Test
+    void aSiteThatIsRemovedJustAfterTheLossIsNotOrderedByAnInstanceThatHasYetToHear() {
+        TestApp remover = start(node());
+        join(remover.greenlock().add(Site.of("added.test")));
+        TestApp other = start(node());
+        get(other, "added.test");
+        deleteTheStore();
+        remover.greenlock().remove("added.test");
+
+        join(other.greenlock().renew(RenewalQuery.of("added.test").forced()));
+
+        assertThat(ca.orders()).hasSize(1);
+    }
+
+    @Test
+    void anOldRemovalDoesNotTakeOutASiteThatWasAddedAgainAfterTheLoss() {
+        TestApp remover = start(node());
+        join(remover.greenlock().add(Site.of("added.test")));
+        remover.greenlock().remove("added.test");
+        TestApp other = start(node());
+        catchUp(other);
+        deleteTheStore();
+        CertificateInfo back =
+                join(other.greenlock().add(Site.of("added.test"))).info();
+
+        catchUp(remover);
+
+        assertThat(folder.resolve("sites/added.test")).exists();
+        assertThat(get(remover, "added.test")).isEqualTo(back);
     }
 
     @Test
@@ -198,16 +288,24 @@ class LostStoreIT extends SharedStoreFlow {
         TestApp other = start(node());
         CertificateInfo back = get(other, "shop.test");
         soon().until(() -> Files.readString(changeFeed()).contains("SITE=shop.test"));
-        // A removal begins by catching up with the others, and unlike a check it returns only then.
-        remover.greenlock().remove("unknown.test");
+        catchUp(remover);
         ca.faults().down();
-        soon().ignoreExceptions().until(() -> FileSystemUtils.deleteRecursively(folder));
+        deleteTheStore();
 
         for (TestApp app : List.of(remover, other)) {
             check(app);
             app.awaitEvent(Failed.class, "store");
         }
         steadily().until(() -> back.equals(inMemory(other, "shop.test")));
+    }
+
+    /** A removal begins by catching up with the others, and unlike a check it returns only then. */
+    private static void catchUp(TestApp app) {
+        app.greenlock().remove("unknown.test");
+    }
+
+    private void deleteTheStore() {
+        soon().ignoreExceptions().until(() -> FileSystemUtils.deleteRecursively(folder));
     }
 
     private Path changeFeed() {
@@ -221,7 +319,7 @@ class LostStoreIT extends SharedStoreFlow {
         join(app.greenlock().add(Site.of("a.test", "www.a.test")));
         soon().until(() -> app.context().getBean(MonitoringView.class).partialOnDemand() == 1);
         ca.faults().reset();
-        soon().ignoreExceptions().until(() -> FileSystemUtils.deleteRecursively(folder));
+        deleteTheStore();
         check(app);
 
         assertThat(app.awaitEvent(Renewed.class, "a.test").certificate().names())

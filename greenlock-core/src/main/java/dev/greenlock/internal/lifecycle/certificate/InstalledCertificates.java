@@ -166,10 +166,10 @@ public final class InstalledCertificates {
         gone.stream().filter(removed).forEach(byName::remove);
     }
 
-    /** Writes back those that the store has lost, but for these names. */
-    public synchronized void restore(Set<String> removed) {
+    /** Writes back those that the store has lost, but for those whose names have been removed. */
+    public synchronized void restore(Predicate<String> removed) {
         byName.forEach((name, pair) -> {
-            if (!removed.contains(name)) {
+            if (!removed.test(name)) {
                 records.replace(key(name), null, new Installed(name, pair).toFields());
             }
         });

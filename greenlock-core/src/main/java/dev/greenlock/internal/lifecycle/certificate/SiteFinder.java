@@ -39,8 +39,10 @@ public final class SiteFinder {
     /** The site filed under a segment, as the store has it now. */
     public @Nullable ManagedSite current(String segment) {
         addedSites.refresh(segment);
+        // In this order, since a removal in between clears the mark.
+        boolean missing = addedSites.isMissing(segment);
         ManagedSite known = sites.bySegment(segment);
-        return known != null && (known.isConfigured() || !addedSites.isMissing(segment)) ? known : onDemand(segment);
+        return known != null && (known.isConfigured() || !missing) ? known : onDemand(segment);
     }
 
     /** As {@link #current}, but takes the added sites as this instance last read them. */

@@ -43,6 +43,7 @@ public final class ClusterSync {
     private final CompletableFuture<Boolean> sitesKnown;
     private final Set<String> unread = ConcurrentHashMap.newKeySet();
     private boolean justRecovered;
+    private boolean restoreAgain;
 
     public ClusterSync(
             Records records,
@@ -90,12 +91,13 @@ public final class ClusterSync {
                 unread.remove(subject);
                 apply(ChangeFeed.Kind.CERTIFICATE, subject);
             }
-            boolean restoreAgain = justRecovered;
+            restoreAgain |= justRecovered;
             justRecovered = false;
             changes.poll(this::apply, this::recover, this::reloadAll);
             if (restoreAgain) {
                 // The deleting may still have been going on.
                 recovery.restore();
+                restoreAgain = false;
             }
             addedSites.dropLongMissing();
         } finally {
@@ -177,9 +179,9 @@ public final class ClusterSync {
 
     private void reloadAll() {
         boolean starting = !sitesKnown.isDone();
-        Predicate<String> removed = removals(ChangeFeed.Kind.REMOVED, ChangeFeed.Kind.SITE);
+        Predicate<String> removed = removals(ChangeFeed.Kind.REMOVED);
         addedSites.refreshAll(removed);
-        installed.refreshAll(removals(ChangeFeed.Kind.UNINSTALLED, ChangeFeed.Kind.INSTALLED));
+        installed.refreshAll(removals(ChangeFeed.Kind.UNINSTALLED));
         sitesKnown.complete(true);
         recovery.prepare();
         if (!starting) {
@@ -194,7 +196,7 @@ public final class ClusterSync {
     }
 
     /** Which absent records stand for a removal. Just after a loss, the deleting may still be going on. */
-    private Predicate<String> removals(ChangeFeed.Kind removal, ChangeFeed.Kind addition) {
-        return justRecovered ? changes.removed(removal, addition)::contains : any -> true;
+    private Predicate<String> removals(ChangeFeed.Kind removal) {
+        return justRecovered ? removal.among(changes.standingRemovals()) : any -> true;
     }
 }

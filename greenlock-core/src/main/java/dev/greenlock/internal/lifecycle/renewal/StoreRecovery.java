@@ -6,6 +6,8 @@ import dev.greenlock.internal.lifecycle.certificate.CertificateRepository;
 import dev.greenlock.internal.lifecycle.certificate.InstalledCertificates;
 import dev.greenlock.internal.lifecycle.model.StoredCertificate;
 import dev.greenlock.internal.lifecycle.runtime.ChangeFeed;
+import dev.greenlock.internal.lifecycle.runtime.ChangeFeed.Change;
+import dev.greenlock.internal.lifecycle.runtime.ChangeFeed.Kind;
 import dev.greenlock.internal.lifecycle.runtime.EventReporter;
 import dev.greenlock.internal.lifecycle.site.AddedSiteRepository;
 import dev.greenlock.internal.lifecycle.site.SiteRegistry;
@@ -14,6 +16,7 @@ import dev.greenlock.internal.store.record.StoreKeys;
 import java.time.Clock;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 
 /** Writes what this instance has in memory back into a store that has been deleted, flushed or emptied. */
 public final class StoreRecovery {
@@ -64,8 +67,12 @@ public final class StoreRecovery {
     }
 
     void recover() {
+        List<Change> own =
+                changes.ownRemovals().stream().filter(this::isStillGone).toList();
+        // An instance that is writing back now either reads this afterwards, or has written before we remove again.
+        own.forEach(removal -> changes.announce(removal.kind(), removal.subject()));
         int restored = restore();
-        changes.ownRemovals().forEach(this::removeAgain);
+        own.forEach(this::removeAgain);
         reporter.failed(
                 "store",
                 "The store has lost its records, as when its folder is deleted or its database is emptied. This instance has written back its accounts, its added sites and "
@@ -76,37 +83,46 @@ public final class StoreRecovery {
 
     /** Overwrites nothing, so it can be repeated. Returns how many certificates were missing. */
     int restore() {
-        Set<String> removed = changes.removed(ChangeFeed.Kind.REMOVED, ChangeFeed.Kind.SITE);
+        Set<Change> removals = changes.standingRemovals();
+        Predicate<String> removed = Kind.REMOVED.among(removals);
         authorities.forEach(ca -> ca.accounts().restore());
         addedSites.restore(removed);
-        installed.restore(changes.removed(ChangeFeed.Kind.UNINSTALLED, ChangeFeed.Kind.INSTALLED));
+        installed.restore(Kind.UNINSTALLED.among(removals));
         int restored = 0;
         for (CertificateCache.Entry entry : cache.all().toList()) {
             StoredCertificate stored = entry.stored();
-            if (stored != null && !removed.contains(stored.subject()) && certificates.restore(entry.site(), stored)) {
+            if (stored != null && !removed.test(stored.subject()) && certificates.restore(entry.site(), stored)) {
                 queue.plan(entry.site(), clock.instant());
                 restored++;
             }
         }
+        changes.standingRemovals().stream()
+                .filter(meanwhile -> !removals.contains(meanwhile))
+                .forEach(this::removeAgain);
         sites.added().forEach(site -> queue.plan(site, clock.instant()));
         return restored;
     }
 
-    /** Another instance may have written back what it had not yet heard was removed. */
-    private void removeAgain(ChangeFeed.Change removal) {
+    private boolean isStillGone(Change removal) {
         String subject = removal.subject();
-        if (removal.kind() == ChangeFeed.Kind.UNINSTALLED) {
-            if (!installed.all().containsKey(subject) && !installed.remove(subject)) {
-                changes.announce(removal.kind(), subject);
-            }
-        } else if (sites.listing(subject) == null && cache.bySubject(subject) == null) {
+        return removal.kind() == Kind.UNINSTALLED
+                ? !installed.all().containsKey(subject)
+                : sites.listing(subject) == null && cache.bySubject(subject) == null;
+    }
+
+    /** Takes out what an instance may have written back before it heard of the removal. */
+    private void removeAgain(Change removal) {
+        String subject = removal.subject();
+        if (removal.kind() == Kind.UNINSTALLED) {
+            installed.remove(subject);
+        } else {
             addedSites.remove(subject);
             certificates
                     .find(StoreKeys.segment(subject))
                     .toList()
                     .forEach(stored -> certificates.update(
                             stored.asOnDemandSite(), stored.serial(), StoredCertificate::asRemoved));
-            changes.announce(removal.kind(), subject);
         }
+        changes.announce(removal.kind(), subject);
     }
 }

@@ -1,21 +1,19 @@
 package dev.greenlock.internal.lifecycle.runtime;
 
-import dev.greenlock.internal.store.record.Fields;
 import dev.greenlock.internal.store.record.RecordLockedException;
 import dev.greenlock.internal.store.record.Records;
 import dev.greenlock.internal.store.record.StoreException;
 import dev.greenlock.internal.store.record.Stored;
-import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
-import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiConsumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,7 +30,12 @@ public final class ChangeFeed {
         FORGOTTEN,
         /** A name that has a new certificate of its owner's. */
         INSTALLED,
-        UNINSTALLED
+        UNINSTALLED;
+
+        /** Whether a subject has a change of this kind among these. */
+        public Predicate<String> among(Set<Change> changes) {
+            return subject -> changes.contains(new Change(this, subject));
+        }
     }
 
     public record Change(Kind kind, String subject) {
@@ -41,45 +44,25 @@ public final class ChangeFeed {
             return kind == Kind.REMOVED || kind == Kind.UNINSTALLED;
         }
 
+        /** What undoes this removal. */
+        Change opposite() {
+            return new Change(kind == Kind.REMOVED ? Kind.SITE : Kind.INSTALLED, subject);
+        }
+
         boolean undoes(Change removal) {
-            return subject.equals(removal.subject)
-                    && kind == (removal.kind == Kind.REMOVED ? Kind.SITE : Kind.INSTALLED);
-        }
-    }
-
-    private static final int KEPT = 512;
-
-    /** @param epoch changes when the record is made anew, and the count with it */
-    private record Log(String epoch, long count, List<String> latest) {
-        static final Log NONE = new Log("", 0, List.of());
-
-        static Log parse(Fields fields) {
-            return new Log(fields.get("epoch"), Long.parseLong(fields.get("count")), fields.words("latest"));
-        }
-
-        Fields toFields() {
-            return Fields.builder()
-                    .put("epoch", epoch)
-                    .put("count", count)
-                    .put("latest", String.join(" ", latest))
-                    .build();
-        }
-
-        /** Identifies the entry that lies so many before the last. */
-        String place(int back) {
-            return epoch + " " + (count - back);
+            return equals(removal.opposite());
         }
     }
 
     private final Records records;
     private final EventReporter reporter;
     private final String key;
-    private final Set<String> unsent = ConcurrentHashMap.newKeySet();
+    private final Set<Change> unsent = ConcurrentHashMap.newKeySet();
 
     /** The places of our own entries that no poll has passed yet. To act on them would race the work behind them. */
     private final Set<String> own = new HashSet<>();
 
-    private volatile @Nullable Log seen;
+    private volatile @Nullable ChangeLog seen;
 
     /** What this instance has lately taken out, in case the store is lost before the others have heard. */
     private final Deque<Change> removals = new ConcurrentLinkedDeque<>();
@@ -94,27 +77,30 @@ public final class ChangeFeed {
     public void announce(Kind kind, String subject) {
         Change change = new Change(kind, subject);
         removals.removeIf(change::undoes);
-        if (change.isRemoval() && removals.add(change) && removals.size() > KEPT) {
-            removals.poll();
+        if (change.isRemoval() && !removals.contains(change)) {
+            removals.add(change);
+            if (removals.size() > ChangeLog.KEPT) {
+                removals.poll();
+            }
         }
-        unsent.add(kind + "=" + subject);
+        unsent.add(change);
         flush();
     }
 
     public synchronized void flush() {
-        List<String> batch = List.copyOf(unsent);
+        List<Change> batch = List.copyOf(unsent);
         if (batch.isEmpty()) {
             return;
         }
         batch.forEach(unsent::remove);
         try {
-            AtomicReference<Log> written = new AtomicReference<>(Log.NONE);
-            records.update(key, Log::parse, log -> {
-                Log next = append(log, batch);
+            AtomicReference<ChangeLog> written = new AtomicReference<>(ChangeLog.NONE);
+            records.update(key, ChangeLog::parse, log -> {
+                ChangeLog next = (log == null ? ChangeLog.fresh() : log).with(batch);
                 written.set(next);
                 return next.toFields();
             });
-            Log log = Objects.requireNonNull(written.get());
+            ChangeLog log = Objects.requireNonNull(written.get());
             for (int back = 0; back < batch.size(); back++) {
                 own.add(log.place(back));
             }
@@ -123,13 +109,8 @@ public final class ChangeFeed {
         }
     }
 
-    private static Log append(@Nullable Log log, List<String> batch) {
-        List<String> latest = new ArrayList<>(log == null ? List.of() : log.latest());
-        latest.addAll(batch);
-        return new Log(
-                log == null ? UUID.randomUUID().toString() : log.epoch(),
-                (log == null ? 0 : log.count()) + batch.size(),
-                latest.subList(Math.max(0, latest.size() - KEPT), latest.size()));
+    private synchronized boolean isOwn(String place) {
+        return own.contains(place);
     }
 
     private synchronized boolean takeOwn(String place) {
@@ -147,53 +128,57 @@ public final class ChangeFeed {
      * @param everything runs instead on the first call, and when more has changed than the record keeps
      */
     public void poll(BiConsumer<Kind, String> changed, Runnable lost, Runnable everything) {
-        Log log = readOrCreate();
-        Log last = seen;
-        if (isLost(last, log)) {
+        ChangeLog log = readOrCreate();
+        ChangeLog last = seen;
+        long missed = last == null ? -1 : log.addedSince(last);
+        if (log.isLostSince(last)) {
+            // The others are kept, since the deleting may go on and take the new record too.
+            removals.removeIf(log::undoes);
             lost.run();
-        }
-        boolean continues =
-                last != null && (last.equals(Log.NONE) || last.epoch().equals(log.epoch()));
-        long missed = last == null ? 0 : log.count() - last.count();
-        if (!continues || missed < 0 || missed > log.latest().size()) {
             forgetOwn();
+            everything.run();
+        } else if (missed < 0 || missed > log.latest().size()) {
             // Any of them may have been undone.
             removals.clear();
+            forgetOwn();
             everything.run();
         } else {
             for (int back = (int) missed - 1; back >= 0; back--) {
-                if (!takeOwn(log.place(back))) {
-                    pass(log.latest().get(log.latest().size() - 1 - back), (kind, subject) -> {
-                        removals.removeIf(new Change(kind, subject)::undoes);
-                        changed.accept(kind, subject);
-                    });
+                Change change = log.change(back);
+                if (!takeOwn(log.place(back)) && change != null) {
+                    pass(change, changed);
                 }
             }
         }
         seen = log;
     }
 
+    private void pass(Change change, BiConsumer<Kind, String> changed) {
+        removals.removeIf(change::undoes);
+        try {
+            changed.accept(change.kind(), change.subject());
+        } catch (RecordLockedException e) {
+            reporter.failed(change.subject(), change.subject() + ": " + e.getMessage(), null);
+        }
+    }
+
     /** False from when the store is lost until the next poll has dealt with that. */
     public boolean isIntact() {
-        Log last = seen;
-        return last == null || !isLost(last, read());
+        ChangeLog last = seen;
+        return last == null || !read().isLostSince(last);
     }
 
-    private static boolean isLost(@Nullable Log last, Log now) {
-        return last != null && !last.equals(Log.NONE) && !last.epoch().equals(now.epoch());
-    }
-
-    private Log read() {
-        Stored<Log> stored = records.read(key, Log::parse);
-        return stored == null ? Log.NONE : stored.value();
+    private ChangeLog read() {
+        Stored<ChangeLog> stored = records.read(key, ChangeLog::parse);
+        return stored == null ? ChangeLog.NONE : stored.value();
     }
 
     /** The record is made before there is any change, since its absence is how a lost store is noticed. */
-    private Log readOrCreate() {
-        Log log = read();
-        if (log.equals(Log.NONE)) {
+    private ChangeLog readOrCreate() {
+        ChangeLog log = read();
+        if (log.equals(ChangeLog.NONE)) {
             try {
-                records.replace(key, null, append(null, List.of()).toFields());
+                records.replace(key, null, ChangeLog.fresh().toFields());
                 return read();
             } catch (StoreException readOnly) {
                 // What is stored can be served all the same.
@@ -202,31 +187,28 @@ public final class ChangeFeed {
         return log;
     }
 
-    /** The subjects whose last entry in the record, of those of the two kinds, is a removal. */
-    public Set<String> removed(Kind removal, Kind addition) {
-        Set<String> removed = new HashSet<>();
-        for (String entry : read().latest()) {
-            pass(entry, (kind, subject) -> {
-                if (kind == removal) {
-                    removed.add(subject);
-                } else if (kind == addition) {
-                    removed.remove(subject);
-                }
-            });
-        }
-        return removed;
+    /** The removals in the record that no later entry undoes. */
+    public Set<Change> standingRemovals() {
+        return read().standingRemovals();
     }
 
-    /** Whether the next poll will tell of the site's removal. */
+    /** Whether the site's removal has been announced since the last poll, and this instance has not added it again. */
     public boolean hasUnpolledRemoval(String subject) {
-        Log last = seen;
-        Log log = read();
-        if (last == null || isLost(last, log)) {
-            return false;
+        ChangeLog last = seen;
+        ChangeLog log = read();
+        Change removal = new Change(Kind.REMOVED, subject);
+        long unpolled =
+                last == null ? 0 : Math.min(log.addedSince(last), log.latest().size());
+        for (int back = 0; back < unpolled; back++) {
+            Change change = log.change(back);
+            if (removal.equals(change)) {
+                return true;
+            }
+            if (removal.opposite().equals(change) && isOwn(log.place(back))) {
+                return false;
+            }
         }
-        int size = log.latest().size();
-        int missed = (int) Math.max(0, Math.min(size, log.count() - last.count()));
-        return log.latest().subList(size - missed, size).contains(Kind.REMOVED + "=" + subject);
+        return false;
     }
 
     /** The removals that this instance has announced lately. */
@@ -236,19 +218,11 @@ public final class ChangeFeed {
 
     /** Whether this instance has removed the site, and has yet to do so again in a store that was lost since. */
     public boolean isToBeRemovedAgain(String subject) {
-        return removals.contains(new Change(Kind.REMOVED, subject)) && !isIntact();
-    }
-
-    private void pass(String entry, BiConsumer<Kind, String> changed) {
-        String subject = entry.substring(entry.indexOf('=') + 1);
-        try {
-            for (Kind kind : Kind.values()) {
-                if (entry.startsWith(kind + "=")) {
-                    changed.accept(kind, subject);
-                }
-            }
-        } catch (RecordLockedException e) {
-            reporter.failed(subject, subject + ": " + e.getMessage(), null);
+        Change removal = new Change(Kind.REMOVED, subject);
+        if (!removals.contains(removal)) {
+            return false;
         }
+        ChangeLog log = read();
+        return log.isLostSince(seen) && !log.undoes(removal);
     }
 }

@@ -17,7 +17,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -127,10 +126,10 @@ public final class AddedSiteRepository {
         });
     }
 
-    /** Writes back the sites that the store has lost, but for those with these subjects. */
-    public synchronized void restore(Set<String> removed) {
+    /** Writes back the sites that the store has lost, but for those whose subjects have been removed. */
+    public synchronized void restore(Predicate<String> removed) {
         given.forEach((segment, config) -> {
-            if (!removed.contains(config.subject())) {
+            if (!removed.test(config.subject())) {
                 records.replace(FOLDER + segment, null, toFields(config));
             }
         });
