@@ -113,4 +113,38 @@
       </plugins>
     </pluginManagement>
   </build>
+
+  <profiles>
+    <!-- The handshake suite on the JDK that scripts/test names, as for Tomcat. -->
+    <profile>
+      <id>second-jdk</id>
+      <activation>
+        <property>
+          <name>test.second-java</name>
+        </property>
+      </activation>
+      <build>
+        <pluginManagement>
+          <plugins>
+            <plugin>
+              <artifactId>maven-failsafe-plugin</artifactId>
+              <executions>
+                <execution>
+                  <id>second-jdk</id>
+                  <goals>
+                    <goal>integration-test</goal>
+                  </goals>
+                  <configuration>
+                    <jvm>${test.second-java}</jvm>
+                    <groups>handshake</groups>
+                    <reportNameSuffix>second-jdk</reportNameSuffix>
+                  </configuration>
+                </execution>
+              </executions>
+            </plugin>
+          </plugins>
+        </pluginManagement>
+      </build>
+    </profile>
+  </profiles>
 </project>
