@@ -107,7 +107,7 @@ abstract class SslSettingsContract extends ServerContractPart {
         "spring.main.cloud-platform=kubernetes, false",
         "spring.main.cloud-platform=kubernetes server.tomcat.remoteip.protocol-header=X-Forwarded-Proto, true",
         "spring.main.cloud-platform=kubernetes server.tomcat.remoteip.remote-ip-header=X-Real-IP, true",
-        "spring.main.cloud-platform=kubernetes server.tomcat.remoteip.protocol-header=, false"
+        "spring.main.cloud-platform=kubernetes server.tomcat.remoteip.remote-ip-header=, false"
     })
     @ExtendWith(OutputCaptureExtension.class)
     void onlyAChosenProxyMayStandInForARequiredClientCertificate(
