@@ -26,7 +26,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicInteger;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -167,22 +166,60 @@ class LostStoreIT extends SharedStoreFlow {
     }
 
     @Test
-    void aSecondWriteBackThatFailsIsTriedAgain() {
+    void aSecondWriteBackThatFailsHoldsNothingUpAndIsTriedAgain() throws IOException {
         WatchedStore store = new WatchedStore(folder);
         TestApp app = start(node(store));
         join(app.greenlock().add(Site.of("added.test")));
-        AtomicInteger writes = new AtomicInteger();
-        store.fail(call -> call.equals("write sites/added.test")
-                && writes.incrementAndGet() == 2
-                && folder.resolve("sites/added.test").toFile().delete());
+        awaitQuiet(store);
+        deleteTheStore();
+        catchUp(app);
+        Files.delete(folder.resolve("sites/added.test"));
+
+        store.fail("write sites/added.test"::equals);
+        catchUp(app);
+        store.heal();
+        catchUp(app);
+
+        assertThat(store.keys()).contains("sites/added.test");
+    }
+
+    @Test
+    void whatComesBackDuringTheWriteBackIsNotRemovedAgain() {
+        WatchedStore store = new WatchedStore(folder);
+        TestApp app = start(node(store));
+        join(app.greenlock().add(Site.of("added.test")));
+        CertifiedKey own = new TestCertificates().issue("installed.test");
+        Runnable install = () -> app.greenlock().install("installed.test", own.chainPem(), own.privateKeyPem());
+        install.run();
+        app.greenlock().remove("installed.test");
+        awaitQuiet(store);
+        before(store, "write sites/added.test", install);
 
         deleteTheStore();
+        catchUp(app);
 
-        soon().untilAsserted(() -> {
-            check(app);
-            assertThat(writes).hasValueGreaterThan(2);
-            assertThat(store.keys()).contains("sites/added.test");
-        });
+        assertThat(inMemory(app, "installed.test")).isEqualTo(own.info());
+        assertThat(store.keys()).contains("installed/installed.test");
+    }
+
+    @Test
+    void aRemovalFromBeforeAnEarlierLossDoesNotTakeATenantOutThatHasComeBack() {
+        TestApp remover = start(node());
+        get(remover, "shop.test");
+        remover.greenlock().remove("shop.test");
+        deleteTheStore();
+        catchUp(remover);
+        catchUp(remover);
+        TestApp other = start(node());
+        CertificateInfo back = get(other, "shop.test");
+        catchUp(other);
+        ca.faults().down();
+
+        deleteTheStore();
+        catchUp(remover);
+        catchUp(other);
+
+        steadily().until(() -> back.equals(inMemory(other, "shop.test")));
     }
 
     @Test
@@ -222,14 +259,7 @@ class LostStoreIT extends SharedStoreFlow {
         switch (first) {
             case THE_REMOVER -> catchUp(remover);
             case THE_OTHER -> catchUp(other);
-            case BOTH_AT_ONCE ->
-                store.fail(call -> {
-                    if (call.equals("write sites/added.test")) {
-                        store.heal();
-                        catchUp(remover);
-                    }
-                    return false;
-                });
+            case BOTH_AT_ONCE -> before(store, "write sites/added.test", () -> catchUp(remover));
             case THE_REMOVER_WHILE_THE_DELETING_GOES_ON -> {
                 catchUp(remover);
                 deleteTheStore();
@@ -252,9 +282,13 @@ class LostStoreIT extends SharedStoreFlow {
     @Test
     void aSiteThatIsRemovedJustAfterTheLossIsNotOrderedByAnInstanceThatHasYetToHear() {
         TestApp remover = start(node());
+        WatchedStore store = new WatchedStore(folder);
+        TestApp other = start(node(store));
+        catchUp(other);
         join(remover.greenlock().add(Site.of("added.test")));
-        TestApp other = start(node());
+        catchUp(other);
         get(other, "added.test");
+        awaitQuiet(store);
         deleteTheStore();
         remover.greenlock().remove("added.test");
 
@@ -302,6 +336,21 @@ class LostStoreIT extends SharedStoreFlow {
     /** A removal begins by catching up with the others, and unlike a check it returns only then. */
     private static void catchUp(TestApp app) {
         app.greenlock().remove("unknown.test");
+    }
+
+    /** A check that is still running would notice the loss before the test means it to. */
+    private static void awaitQuiet(WatchedStore store) {
+        steadily().until(() -> !store.calls().removeIf(any -> true));
+    }
+
+    private static void before(WatchedStore store, String call, Runnable once) {
+        store.fail(each -> {
+            if (each.equals(call)) {
+                store.heal();
+                once.run();
+            }
+            return false;
+        });
     }
 
     private void deleteTheStore() {

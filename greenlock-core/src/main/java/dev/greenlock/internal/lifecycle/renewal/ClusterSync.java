@@ -13,6 +13,7 @@ import dev.greenlock.internal.lifecycle.site.DenialLog;
 import dev.greenlock.internal.lifecycle.site.SiteRegistry;
 import dev.greenlock.internal.store.record.Fields;
 import dev.greenlock.internal.store.record.Records;
+import dev.greenlock.internal.store.record.StoreException;
 import dev.greenlock.internal.store.record.StoreKeys;
 import java.time.Clock;
 import java.util.List;
@@ -20,10 +21,14 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
 /** Brings this instance up to date with what other instances, or its own earlier runs, put in the store. */
 public final class ClusterSync {
+
+    private static final Log log = LogFactory.getLog(ClusterSync.class);
 
     private final Records records;
     private final ChangeFeed changes;
@@ -95,9 +100,7 @@ public final class ClusterSync {
             justRecovered = false;
             changes.poll(this::apply, this::recover, this::reloadAll);
             if (restoreAgain) {
-                // The deleting may still have been going on.
-                recovery.restore();
-                restoreAgain = false;
+                restoreOnceMore();
             }
             addedSites.dropLongMissing();
         } finally {
@@ -115,6 +118,17 @@ public final class ClusterSync {
     private void recover() {
         recovery.recover();
         justRecovered = true;
+    }
+
+    /** The deleting may still have been going on. */
+    private void restoreOnceMore() {
+        try {
+            recovery.restore();
+            restoreAgain = false;
+        } catch (StoreException e) {
+            // The next check tries again. Renewals in the stores that work must not wait for that.
+            log.debug("The write-back is put off: " + e.getMessage());
+        }
     }
 
     private void apply(ChangeFeed.Kind kind, String subject) {
@@ -197,6 +211,6 @@ public final class ClusterSync {
 
     /** Which absent records stand for a removal. Just after a loss, the deleting may still be going on. */
     private Predicate<String> removals(ChangeFeed.Kind removal) {
-        return justRecovered ? removal.among(changes.standingRemovals()) : any -> true;
+        return justRecovered || restoreAgain ? removal.among(changes.standingRemovals()) : any -> true;
     }
 }

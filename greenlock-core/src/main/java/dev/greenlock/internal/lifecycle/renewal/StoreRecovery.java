@@ -67,12 +67,13 @@ public final class StoreRecovery {
     }
 
     void recover() {
-        List<Change> own =
-                changes.ownRemovals().stream().filter(this::isStillGone).toList();
+        Set<Change> announced = changes.standingRemovals();
         // An instance that is writing back now either reads this afterwards, or has written before we remove again.
-        own.forEach(removal -> changes.announce(removal.kind(), removal.subject()));
+        changes.ownRemovals().stream()
+                .filter(removal -> isStillGone(removal) && !announced.contains(removal))
+                .forEach(removal -> changes.announce(removal.kind(), removal.subject()));
         int restored = restore();
-        own.forEach(this::removeAgain);
+        changes.ownRemovals().stream().filter(this::isStillGone).forEach(this::removeAgain);
         reporter.failed(
                 "store",
                 "The store has lost its records, as when its folder is deleted or its database is emptied. This instance has written back its accounts, its added sites and "

@@ -63,6 +63,7 @@ public final class ChangeFeed {
     private final Set<String> own = new HashSet<>();
 
     private volatile @Nullable ChangeLog seen;
+    private boolean justLost;
 
     /** What this instance has lately taken out, in case the store is lost before the others have heard. */
     private final Deque<Change> removals = new ConcurrentLinkedDeque<>();
@@ -131,8 +132,14 @@ public final class ChangeFeed {
         ChangeLog log = readOrCreate();
         ChangeLog last = seen;
         long missed = last == null ? -1 : log.addedSince(last);
-        if (log.isLostSince(last)) {
-            // The others are kept, since the deleting may go on and take the new record too.
+        boolean isLost = log.isLostSince(last);
+        if (justLost && !isLost) {
+            // A name that comes back now has no earlier record, so nobody would announce that.
+            removals.clear();
+        }
+        justLost = isLost;
+        if (isLost) {
+            // The others are kept until the next poll, since the deleting may go on and take the new record too.
             removals.removeIf(log::undoes);
             lost.run();
             forgetOwn();
