@@ -27,6 +27,9 @@ final class ManagedSslConnection extends SslConnection {
     /** Jetty's own hand-over takes one record's worth, and a hello may be longer. Guarded by Jetty's lock. */
     private @Nullable ByteBuffer readAhead;
 
+    /** Whether the handshake has ended and Jetty has yet to be told. Guarded by Jetty's lock. */
+    private boolean endUnreported;
+
     ManagedSslConnection(
             SslConnectionFactory factory,
             Connector connector,
@@ -68,17 +71,20 @@ final class ManagedSslConnection extends SslConnection {
     }
 
     /**
-     * BoringSSL reports the end of a handshake one call late, which may find nothing to read. Jetty overlooks it in a
-     * result that made no progress; the count is used for nothing else.
+     * BoringSSL reports the end of a handshake one call late, which may find nothing to read, or a record that needs a
+     * larger buffer. Jetty overlooks it in a result that made no progress; the count is used for nothing else.
      */
     @Override
     protected SSLEngineResult unwrap(SSLEngine engine, ByteBuffer input, ByteBuffer output) throws SSLException {
         SSLEngineResult result = super.unwrap(engine, input, output);
-        boolean overlooked = result.getHandshakeStatus() == HandshakeStatus.FINISHED
-                && result.getStatus() != Status.CLOSED
-                && result.bytesConsumed() == 0
-                && result.bytesProduced() == 0;
-        return overlooked ? new SSLEngineResult(Status.OK, HandshakeStatus.FINISHED, 1, 0) : result;
+        endUnreported |= result.getHandshakeStatus() == HandshakeStatus.FINISHED;
+        // Jetty grows its buffer only at the first overflow, and then calls again.
+        if (!endUnreported || result.getStatus() == Status.CLOSED || result.getStatus() == Status.BUFFER_OVERFLOW) {
+            return result;
+        }
+        endUnreported = false;
+        return new SSLEngineResult(
+                Status.OK, HandshakeStatus.FINISHED, Math.max(1, result.bytesConsumed()), result.bytesProduced());
     }
 
     @Override

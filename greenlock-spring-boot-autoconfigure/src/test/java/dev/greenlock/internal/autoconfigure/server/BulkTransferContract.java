@@ -8,7 +8,13 @@ import dev.greenlock.CertifiedKey;
 import dev.greenlock.KeyType;
 import dev.greenlock.testing.HttpReply;
 import dev.greenlock.testing.TlsClient;
+import java.io.ByteArrayOutputStream;
+import java.io.FilterInputStream;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.net.InetAddress;
+import java.net.Socket;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -91,6 +97,41 @@ abstract class BulkTransferContract extends ServerContractPart {
             assertThat(reply.body()).isEqualTo(BODY);
             assertThat(reply.header("Client")).isEqualTo("" + (names > 0));
         }
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 10_000, 16_300, 16_384, 50_000})
+    void aRequestMayArriveTogetherWithTheHandshakesLastMessage(int length) throws IOException {
+        String body = BODY.substring(0, length);
+        String post = HttpReply.request("POST", "a.test", "/mirror", "Content-Length: " + length) + body;
+        try (TlsClient.Connection connection = CLIENT.protocols("TLSv1.3").connect(corked(app.https()), "a.test")) {
+            assertThat(HttpReply.exchange(connection.socket(), post).body()).isEqualTo(body);
+        }
+    }
+
+    /** Holds back what is written until the next read, and then sends it at once. */
+    private static Socket corked(int port) throws IOException {
+        return new Socket(InetAddress.getLoopbackAddress(), port) {
+            private final ByteArrayOutputStream held = new ByteArrayOutputStream();
+
+            @Override
+            public OutputStream getOutputStream() {
+                return held;
+            }
+
+            @Override
+            public InputStream getInputStream() throws IOException {
+                OutputStream wire = super.getOutputStream();
+                return new FilterInputStream(super.getInputStream()) {
+                    @Override
+                    public int read(byte[] bytes, int offset, int length) throws IOException {
+                        held.writeTo(wire);
+                        held.reset();
+                        return super.read(bytes, offset, length);
+                    }
+                };
+            }
+        };
     }
 
     @ParameterizedTest
